@@ -1,0 +1,41 @@
+import { z } from 'zod';
+
+const port = z.number().int().min(1).max(65535);
+const ssrc = z.number().int().min(0).max(0xffffffff);
+
+/** One AMR-WB payload format (RFC 4867). */
+export const speechFormatSchema = z.object({
+  payloadType: z.number().int().min(0).max(127),
+  octetAlign: z.boolean(),
+  modeSet: z.string().optional(),
+});
+
+/** What an SDP offer or answer says that MCPTT acts on (TS 24.380 clause 14). */
+export const mediaDescriptionSchema = z.object({
+  /** Absent when no audio stream has AMR-WB. */
+  speech: z
+    .object({
+      address: z.string(),
+      port,
+      /** In order of preference. */
+      formats: z.array(speechFormatSchema).min(1),
+      direction: z.enum(['sendrecv', 'sendonly', 'recvonly', 'inactive']),
+    })
+    .optional(),
+  /** Absent when there is no floor control stream. */
+  floor: z
+    .object({
+      address: z.string(),
+      port,
+      queueing: z.boolean().optional(),
+      priority: z.number().int().min(0).max(255).optional(),
+      implicitRequest: z.boolean().optional(),
+      granted: z.boolean().optional(),
+      ssrc: ssrc.optional(),
+      floorSsrc: ssrc.optional(),
+    })
+    .optional(),
+});
+
+export type SpeechFormat = z.infer<typeof speechFormatSchema>;
+export type MediaDescription = z.infer<typeof mediaDescriptionSchema>;

@@ -1,0 +1,21 @@
+import { readFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { defineConfig } from 'vitest/config';
+
+const here = (path) => fileURLToPath(new URL(path, import.meta.url));
+const { paths } = JSON.parse(readFileSync(here('tsconfig.base.json'), 'utf8')).compilerOptions;
+
+const project = (name, include, test = {}) => ({ extends: true, test: { name, include, ...test } });
+const overSockets = { testTimeout: 60_000, hookTimeout: 120_000, fileParallelism: false };
+
+export default defineConfig({
+  resolve: { alias: Object.fromEntries(Object.entries(paths).map(([name, [file]]) => [name, here(file)])) },
+  test: {
+    projects: [
+      project('unit', ['{cli,libs,services}/**/*.test.ts'], { testTimeout: 30_000, hookTimeout: 30_000 }),
+      project('system', ['test/system/**/*.test.ts'], overSockets),
+      project('interop', ['test/interop/**/*.test.ts'], overSockets),
+      project('reference', ['test/reference/**/*.test.ts'], overSockets),
+    ],
+  },
+});
