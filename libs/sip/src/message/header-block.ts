@@ -1,0 +1,59 @@
+import { isToken } from '../header/grammar.js';
+import { longName } from '../header/names.js';
+import type { SipHeader } from './message.js';
+
+export const CR = 0x0d;
+export const LF = 0x0a;
+
+export interface HeaderBlock {
+  readonly headers: SipHeader[];
+  /** The first thing wrong. The lines around it are still read, so that the message can be answered. */
+  readonly fault: string | undefined;
+}
+
+/** The index just after the first empty line that follows a line end at or after `from`, or -1. */
+export function endOfHeaders(bytes: Buffer, from = 0): number {
+  for (let index = bytes.indexOf(LF, from); index >= 0; index = bytes.indexOf(LF, index + 1)) {
+    if (bytes[index + 1] === LF) return index + 2;
+    if (bytes[index + 1] === CR && bytes[index + 2] === LF) return index + 3;
+  }
+  return -1;
+}
+
+export function linesOf(bytes: Buffer): string[] {
+  return bytes.toString('utf8').split(/\r?\n/);
+}
+
+/** RFC 3261 7.3.1: unfolds lines and spells out compact names. */
+export function parseHeaderBlock(lines: readonly string[]): HeaderBlock {
+  const headers: SipHeader[] = [];
+  let fault: string | undefined;
+  for (const line of unfold(lines)) {
+    const colon = line.indexOf(':');
+    const name = line.slice(0, colon).trimEnd();
+    if (colon < 0 || !isToken(name)) fault ??= 'Malformed header line';
+    else if (/[\r\0]/.test(line)) fault ??= 'Control character in a header';
+    else headers.push([longName(name), line.slice(colon + 1).trim()]);
+  }
+  return { headers, fault };
+}
+
+/** No value can start a new line: CR, LF and NUL become a space. */
+export function formatHeaderLine([name, value]: SipHeader): string {
+  if (!isToken(name)) throw new TypeError(`Not a header name: ${JSON.stringify(name)}`);
+  return `${name}: ${onOneLine(value)}\r\n`;
+}
+
+export function onOneLine(text: string): string {
+  return text.replace(/[\r\n\0]+/g, ' ');
+}
+
+function unfold(lines: readonly string[]): string[] {
+  const unfolded: string[] = [];
+  for (const line of lines) {
+    const continues = unfolded.length > 0 && (line.startsWith(' ') || line.startsWith('\t'));
+    if (continues) unfolded[unfolded.length - 1] += ` ${line.trimStart()}`;
+    else if (line !== '') unfolded.push(line);
+  }
+  return unfolded;
+}
