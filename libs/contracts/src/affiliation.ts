@@ -1,0 +1,42 @@
+import { clientIdSchema, groupIdSchema, mcpttIdSchema } from '@wilco/mcptt';
+import { z } from 'zod';
+import { operation } from './subjects';
+import { subscriberMessages } from './subscription';
+
+const wish = z.object({
+  clientId: clientIdSchema,
+  groups: z.array(groupIdSchema),
+  /** N2. */
+  maxAffiliations: z.number().optional(),
+});
+
+export const userAffiliationMessageSchema = z.discriminatedUnion('type', [
+  /** TS 24.379 9.2.2.2.3 from step 10: all the groups that the client wants. */
+  wish.extend({ type: z.literal('published'), expires: z.number(), pId: z.string().optional() }),
+  /** 9.2.2.2.15: the groups to add at log-on. */
+  wish.extend({ type: z.literal('logged-on') }),
+  /** 7.3.5. Without a client: the user's last one has gone. */
+  z.object({ type: z.literal('logged-off'), clientId: clientIdSchema.optional() }),
+  /** 9.2.2.2.7: the group's answer to the `interest` with that revision. */
+  z.object({ type: z.literal('decided'), group: groupIdSchema, revision: z.number(), accepted: z.boolean() }),
+  ...subscriberMessages,
+]);
+
+/** 9.2.2.2.6: every client at which the user is interested in the group. */
+export const groupAffiliationMessageSchema = z.object({
+  type: z.literal('interest'),
+  user: mcpttIdSchema,
+  clients: z.array(clientIdSchema),
+  revision: z.number(),
+});
+
+const affiliatedMember = z.object({ user: mcpttIdSchema, clients: z.array(clientIdSchema) });
+export type AffiliatedMember = z.infer<typeof affiliatedMember>;
+
+/** 6.3.6: who is affiliated to the group. With `user`, only that one is looked up. */
+export const listAffiliated = operation(
+  'affiliation',
+  'list-affiliated',
+  z.object({ group: groupIdSchema, user: mcpttIdSchema.optional() }),
+  z.array(affiliatedMember),
+);

@@ -1,0 +1,36 @@
+import {
+  groupDocumentSchema,
+  groupIdSchema,
+  mcpttIdSchema,
+  serviceConfigurationSchema,
+  userSchema,
+} from '@wilco/mcptt';
+import { z } from 'zod';
+import { broadcast, operation } from './subjects';
+
+export const getGroup = operation(
+  'group-management-proxy',
+  'get-group',
+  z.object({ id: groupIdSchema }),
+  z.object({ group: groupDocumentSchema.optional() }),
+);
+
+export const getUser = operation(
+  'user-profile',
+  'get-user',
+  z.object({ id: mcpttIdSchema }),
+  z.object({ user: userSchema.optional() }),
+);
+
+export const getServiceConfiguration = operation(
+  'user-profile',
+  'get-service-configuration',
+  z.object({}),
+  serviceConfigurationSchema,
+);
+
+/** Cached copies of these documents may be out of date. */
+export const documentsChanged = broadcast(
+  'documents-changed',
+  z.object({ documents: z.enum(['groups', 'users']) }),
+);

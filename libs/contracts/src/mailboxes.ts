@@ -1,0 +1,41 @@
+import { z } from 'zod';
+import { groupAffiliationMessageSchema, userAffiliationMessageSchema } from './affiliation';
+import { legMessages, legMessageSchema } from './leg';
+import { mediaReports, mediaSessionMessageSchema } from './media';
+import { publicIdentityMessageSchema, servedUserMessageSchema } from './participating-function';
+import { operation, type Operation, type ServiceName } from './subjects';
+import { notifySchema } from './subscription';
+
+/** Every kind of record: the service that owns it, and the letters that it takes. */
+export const MAILBOXES = {
+  'sip-leg': { service: 'sip-edge', message: legMessageSchema },
+  'sip-subscription': { service: 'sip-edge', message: notifySchema },
+  'sip-registration': { service: 'sip-edge', message: z.never() },
+  'public-identity': { service: 'participating-function', message: publicIdentityMessageSchema },
+  'served-user': { service: 'participating-function', message: servedUserMessageSchema },
+  'user-affiliation': { service: 'affiliation', message: userAffiliationMessageSchema },
+  'group-affiliation': { service: 'affiliation', message: groupAffiliationMessageSchema },
+  'group-call': {
+    service: 'controlling-function',
+    message: z.discriminatedUnion('type', [...legMessages, ...mediaReports]),
+  },
+  'media-session': { service: 'media', message: mediaSessionMessageSchema },
+} as const satisfies Record<string, { service: ServiceName; message: z.ZodType }>;
+
+export type RecordKind = keyof typeof MAILBOXES;
+export type MessageTo<Kind extends RecordKind> = z.infer<(typeof MAILBOXES)[Kind]['message']>;
+
+/** All that one record has sent to another and not yet had acknowledged, oldest first. */
+const bundleSchema = z.object({
+  kind: z.string(),
+  id: z.string(),
+  /** Names the sending record in its present life; `sequence` rises within it. */
+  sender: z.string(),
+  letters: z.array(z.object({ sequence: z.number(), callId: z.string().optional(), message: z.unknown() })),
+});
+
+export type Bundle = z.infer<typeof bundleSchema>;
+
+/** Hands bundles to a service. The answer says of each whether it has been dealt with and stored. */
+export const deliverTo = (service: ServiceName): Operation<Bundle[], boolean[]> =>
+  operation(service, 'deliver', z.array(bundleSchema), z.array(z.boolean()));

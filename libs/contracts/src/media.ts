@@ -1,0 +1,68 @@
+import { floorTimersSchema, mcpttIdSchema, mediaDescriptionSchema, speechFormatSchema } from '@wilco/mcptt';
+import { z } from 'zod';
+import { addressSchema } from './address';
+
+const leg = z.string();
+
+const participant = z.object({
+  leg,
+  user: mcpttIdSchema,
+  /** The client's offer or answer. Voice goes to it in the first of its speech formats. */
+  remote: mediaDescriptionSchema,
+  /** The formats in our own offer or answer: the client may send in any of them. */
+  localFormats: z.array(speechFormatSchema),
+  signallingAddress: z.string().optional(),
+  receiveOnly: z.boolean(),
+  /** The negotiated `mc_priority`. */
+  maxPriority: z.number().optional(),
+  /** Our `mc_floor_ssrc`, if the client offered one. */
+  localFloorSsrc: z.number().optional(),
+  /** TS 24.379 6.4: its INVITE is also a Floor Request. */
+  implicitRequest: z.boolean(),
+  /** It has not had our SDP answer yet, so floor messages for it wait for `confirm`. */
+  awaitsAnswer: z.boolean(),
+});
+
+/** From the controlling function. The record's id is the call's. */
+export const mediaSessionMessageSchema = z.discriminatedUnion('type', [
+  z.object({
+    type: z.literal('open'),
+    controller: addressSchema('group-call'),
+    timers: floorTimersSchema,
+    /** T4. */
+    hangTimerMs: z.number(),
+  }),
+  /** Answered by `ports-reserved`, or by `media-lost` if this replica does not hold the call. */
+  z.object({ type: z.literal('reserve-ports'), controller: addressSchema('group-call'), legs: z.array(leg) }),
+  /**
+   * Participants enter together, before any implicit request is weighed. A leg that is in already takes the
+   * new description. Each that `awaitsAnswer` is answered by `media-connected`.
+   */
+  z.object({ type: z.literal('connect'), participants: z.array(participant) }),
+  z.object({ type: z.literal('confirm'), leg }),
+  z.object({ type: z.literal('drop'), leg }),
+  z.object({ type: z.literal('close') }),
+  /** Answered, by `media-lost`, only if this replica does not hold the call. */
+  z.object({ type: z.literal('probe'), controller: addressSchema('group-call') }),
+]);
+
+const report = z.object({ call: z.string() });
+
+/** To the controlling function. */
+export const mediaReports = [
+  report.extend({
+    type: z.literal('ports-reserved'),
+    address: z.string(),
+    /** A leg for which no ports were left has none. */
+    legs: z.array(z.object({ leg, ports: z.object({ speech: z.number(), floor: z.number() }).optional() })),
+  }),
+  report.extend({ type: z.literal('media-connected'), leg, floorGranted: z.boolean() }),
+  /** T4 expired (TS 24.380 6.3.4.3.5). */
+  report.extend({ type: z.literal('floor-inactive') }),
+  /** The client keeps sending voice after repeated Floor Revokes (6.3.5.7). */
+  report.extend({ type: z.literal('revoke-ignored'), leg }),
+  report.extend({ type: z.literal('media-lost') }),
+] as const;
+
+export type MediaParticipant = z.infer<typeof participant>;
+export type MediaReport = z.infer<(typeof mediaReports)[number]>;

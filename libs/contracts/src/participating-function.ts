@@ -1,0 +1,85 @@
+import {
+  affiliationPidfSchema,
+  clientIdSchema,
+  mcpttIdSchema,
+  mcpttInfoSchema,
+  pocSettingsEntitySchema,
+  publicIdentitySchema,
+} from '@wilco/mcptt';
+import { z } from 'zod';
+import { legMessages } from './leg';
+import { originSchema } from './origin';
+import { refusedOr } from './refusal';
+import { operation } from './subjects';
+import { eventPackageSchema, subscriberMessages } from './subscription';
+
+const request = z.object({ origin: originSchema, info: mcpttInfoSchema.optional() });
+/** RFC 3903: Expires and SIP-If-Match. */
+const publication = request.extend({ expires: z.number().optional(), ifMatch: z.string().optional() });
+const published = refusedOr(
+  z.object({ entityTag: z.string(), expires: z.number(), multipleDevices: z.boolean().optional() }),
+);
+
+/** Which user and client a request comes from. Changes nothing. */
+export const identify = operation(
+  'participating-function',
+  'identify',
+  request,
+  refusedOr(z.object({ user: mcpttIdSchema, clientId: clientIdSchema })),
+);
+
+/** TS 24.379 7.3.2: a REGISTER, with or without a token. */
+export const register = operation(
+  'participating-function',
+  'register',
+  request.extend({ expires: z.number() }),
+  refusedOr(z.object({ multipleDevices: z.boolean() })),
+);
+
+/** TS 24.379 7.3.3 to 7.3.5. */
+export const publishSettings = operation(
+  'participating-function',
+  'publish-settings',
+  publication.extend({
+    settings: z.array(pocSettingsEntitySchema).optional(),
+    /** When the sender's SIP registration runs out, if it has one. */
+    registeredUntil: z.number().optional(),
+  }),
+  published,
+);
+
+/** TS 24.379 9.2.2.2.3. */
+export const publishAffiliation = operation(
+  'participating-function',
+  'publish-affiliation',
+  publication.extend({
+    pidf: affiliationPidfSchema.optional(),
+    /** Sent by another participating function, which names the originator in the info body (step 3). */
+    forwarded: z.boolean(),
+  }),
+  published,
+);
+
+/** TS 24.379 7.3.6 and 9.2.2.2.4: may this subscription be made? Changes nothing. */
+export const authoriseSubscription = operation(
+  'participating-function',
+  'authorise-subscription',
+  request.extend({ event: eventPackageSchema }),
+  refusedOr(z.object({ user: mcpttIdSchema, clientId: clientIdSchema, about: mcpttIdSchema })),
+);
+
+export const servedUserMessageSchema = z.discriminatedUnion('type', [
+  ...legMessages,
+  ...subscriberMessages,
+  /** The core now vouches for another user under this public identity. */
+  z.object({ type: z.literal('displaced'), publicIdentity: publicIdentitySchema }),
+]);
+
+/** From a served user to the index of public identities: whether any of its clients is bound to this one. */
+export const publicIdentityMessageSchema = z.object({
+  type: z.literal('in-use'),
+  user: mcpttIdSchema,
+  inUse: z.boolean(),
+  /** The log-on attempt that this settles. */
+  claim: z.string().optional(),
+});

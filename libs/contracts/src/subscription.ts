@@ -1,0 +1,36 @@
+import { affiliationPidfSchema, clientIdSchema, mcpttIdSchema, pocSettingsEntitySchema } from '@wilco/mcptt';
+import { z } from 'zod';
+import { addressSchema } from './address';
+
+export const eventPackageSchema = z.enum(['presence', 'poc-settings']);
+
+export const subscriptionSchema = z.object({
+  /** The edge's end of the subscription. */
+  subscriber: addressSchema('sip-subscription'),
+  /** The subscriber's client. The subscription ends when it logs off. */
+  clientId: clientIdSchema,
+  event: eventPackageSchema,
+  /** Whose state is wanted. */
+  about: mcpttIdSchema,
+  /** TS 24.379 9.3.2.2: only these clients. */
+  filter: z.array(clientIdSchema).optional(),
+});
+
+export const subscriberMessages = [
+  /** Starts or refreshes a subscription. A `notify` follows. */
+  z.object({ type: z.literal('subscribe'), subscription: subscriptionSchema }),
+  /** Ends a subscription, or fetches the state once. A final `notify` follows. */
+  z.object({ type: z.literal('unsubscribe'), subscription: subscriptionSchema }),
+] as const;
+
+export const notifySchema = z.object({
+  type: z.literal('notify'),
+  final: z.boolean(),
+  affiliations: affiliationPidfSchema.optional(),
+  settings: z.array(pocSettingsEntitySchema).optional(),
+});
+
+export type EventPackage = z.infer<typeof eventPackageSchema>;
+export type Subscription = z.infer<typeof subscriptionSchema>;
+export type SubscriberMessage = z.infer<(typeof subscriberMessages)[number]>;
+export type Notify = z.infer<typeof notifySchema>;

@@ -1,0 +1,77 @@
+import { isIP } from 'node:net';
+import { SERVICE_NAMES } from '@wilco/contracts';
+import { z } from 'zod';
+import { StartupError } from './errors';
+import { LOG_LEVELS } from './logger';
+
+const address = z.string().refine((text) => isIP(text) !== 0, 'must be an IP address');
+
+const port = z
+  .string()
+  .refine((text) => /^\d+$/.test(text) && Number(text) <= 65535, 'must be a port from 0 to 65535')
+  .transform(Number);
+
+const portRange = z
+  .string()
+  .regex(/^\d+-\d+$/, 'must be a range such as 20000-29999')
+  .transform((text) => ({ first: Number(text.split('-')[0]), last: Number(text.split('-')[1]) }))
+  .refine(({ first, last }) => first >= 1 && last <= 65535, 'must lie within 1-65535')
+  .refine(
+    ({ first, last }) => last - first >= 7,
+    'must rise and hold at least 8 ports, 4 for each participant',
+  );
+
+const serviceList = z
+  .string()
+  .transform((text) => text.split(',').map((name) => name.trim()))
+  .pipe(z.array(z.enum(SERVICE_NAMES, `takes names from: ${SERVICE_NAMES.join(', ')}`)))
+  .transform((names) => SERVICE_NAMES.filter((name) => names.includes(name)));
+
+const url = (...schemes: string[]): z.ZodType<string, string> =>
+  z
+    .string()
+    .refine(
+      (text) => URL.canParse(text) && schemes.includes(new URL(text).protocol.slice(0, -1)),
+      `must be a URL that starts with ${schemes.map((scheme) => `${scheme}://`).join(' or ')}`,
+    );
+
+const configSchema = z.object({
+  only: serviceList.prefault(SERVICE_NAMES.join(',')),
+  nats: url('nats').optional(),
+  redis: url('redis', 'rediss').optional(),
+  host: address.default('127.0.0.1'),
+  advertise: address.optional(),
+  sipPort: port.default(5060),
+  sipStack: z.literal('native', 'must be native: this version has no other stack').default('native'),
+  mediaPorts: portRange.prefault('20000-29999'),
+  httpPort: port.default(8080),
+  dataDir: z.string().default('.wilco'),
+  logLevel: z.enum(LOG_LEVELS, `must be one of: ${LOG_LEVELS.join(', ')}`).default('info'),
+});
+
+export type RawConfig = { [Name in keyof z.input<typeof configSchema>]?: string | undefined };
+export type Config = Readonly<z.output<typeof configSchema> & { advertise: string }>;
+
+const flagOf = (name: PropertyKey | undefined): string =>
+  `--${String(name).replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+
+/** Validates the flags of `wilco serve`. An empty value counts as unset. Values may be secret and are not echoed. */
+export function parseConfig(raw: RawConfig): Config {
+  const parsed = configSchema.safeParse(Object.fromEntries(Object.entries(raw).filter(([, value]) => value)));
+  if (!parsed.success) {
+    throw new StartupError(
+      parsed.error.issues.map(({ path, message }) => `${flagOf(path[0])} ${message}`).join('\n'),
+    );
+  }
+  const config = { ...parsed.data, advertise: parsed.data.advertise ?? parsed.data.host };
+  if ((config.nats === undefined) !== (config.redis === undefined)) {
+    throw new StartupError('--nats and --redis go together: give both, or neither to run in one process');
+  }
+  const facesClients = config.only.includes('sip-edge') || config.only.includes('media');
+  if (facesClients && /^[0:.]+$/.test(config.advertise)) {
+    throw new StartupError(
+      `clients cannot send to ${config.advertise}: name this machine's address with --advertise`,
+    );
+  }
+  return config;
+}

@@ -1,0 +1,10 @@
+export { parseConfig, type Config, type RawConfig } from './config';
+export { explainListenError, messageOf, StartupError, UnavailableError } from './errors';
+export { newId } from './ids';
+export { createLogger, type Logger } from './logger';
+export type { Count, Metrics, Observe } from './metrics';
+export type { RecordHost } from './records/record-host';
+export type { Behaviour, Parts, Step } from './records/step';
+export { Answers } from './service/bus-transport';
+export { Platform } from './service/platform';
+export { Runtime } from './service/runtime';

@@ -1,0 +1,94 @@
+import type { Broadcast, Bundle, Operation, RecordKind, ServiceName } from '@wilco/contracts';
+import type { Bus } from '../bus/bus';
+import { announce } from '../bus/events';
+import type { AskOptions, Requester } from '../bus/requester';
+import type { Roster } from '../bus/roster';
+import type { Config } from '../config';
+import type { Logger } from '../logger';
+import type { Metrics } from '../metrics';
+import type { PostOffice } from '../records/post-office';
+import { RecordHost } from '../records/record-host';
+import type { Behaviour } from '../records/step';
+import { MemoryStore } from '../store/memory-store';
+import type { Store } from '../store/store';
+import type { Documents } from './documents';
+
+/** What the services of one process share. */
+export interface Shared {
+  readonly config: Config;
+  readonly logger: Logger;
+  readonly metrics: Metrics;
+  readonly bus: Bus;
+  readonly store: Store;
+  readonly roster: Roster;
+  readonly requester: Requester;
+  readonly postOffice: PostOffice;
+  readonly documents: Documents;
+}
+
+type AnyHost = Pick<RecordHost<RecordKind, unknown>, 'accept' | 'start' | 'stop'>;
+
+/** One service's way to everything outside it. Inject it by this class. */
+export class Platform {
+  readonly config: Config;
+  readonly logger: Logger;
+  readonly metrics: Metrics;
+  readonly documents: Documents;
+  /** This process's name among the replicas. */
+  readonly replica: string;
+  private readonly hosts = new Map<string, AnyHost>();
+
+  constructor(
+    service: ServiceName,
+    private readonly shared: Shared,
+  ) {
+    this.config = shared.config;
+    this.logger = shared.logger.child({ service });
+    this.metrics = shared.metrics;
+    this.documents = shared.documents;
+    this.replica = shared.roster.self;
+  }
+
+  ask<Request, Response>(
+    operation: Operation<Request, Response>,
+    request: Request,
+    options?: AskOptions,
+  ): Promise<Response> {
+    return this.shared.requester.ask(operation, request, options);
+  }
+
+  announce<Event>(broadcast: Broadcast<Event>, event: Event): void {
+    announce(this.shared.bus, broadcast, event);
+  }
+
+  pickReplica(service: ServiceName, key: string): string | undefined {
+    return this.shared.roster.pick(service, key);
+  }
+
+  /** Serves a kind of record. `local` records live and die with this process, and need no Redis. */
+  host<Kind extends RecordKind, State, Part = never, Effect = never>(
+    behaviour: Behaviour<Kind, State, Part, Effect>,
+    { local = false } = {},
+  ): RecordHost<Kind, State, Part, Effect> {
+    const { postOffice } = this.shared;
+    const store = local ? new MemoryStore() : this.shared.store;
+    const host = new RecordHost(behaviour, { store, postOffice, logger: this.logger, metrics: this.metrics });
+    this.hosts.set(behaviour.kind, host);
+    return host;
+  }
+
+  /** A bundle for a kind that this version does not know waits for a replica that does. */
+  deliver(bundles: Bundle[]): Promise<boolean[]> {
+    return Promise.all(
+      bundles.map((bundle) => this.hosts.get(bundle.kind)?.accept(bundle) ?? Promise.resolve(false)),
+    );
+  }
+
+  startHosts(): void {
+    for (const host of this.hosts.values()) host.start();
+  }
+
+  async stopHosts(): Promise<void> {
+    await Promise.all([...this.hosts.values()].map((host) => host.stop()));
+  }
+}
