@@ -14,7 +14,8 @@ export type PublicIdentity = z.infer<typeof publicIdentitySchema>;
 
 /** The Granted Party field of a floor message holds no more (TS 24.380 8.2.3.6). */
 const MAX_IDENTITY_BYTES = 255;
-const FORBIDDEN = /[\s\p{Cc}<>"\ufffe\uffff]/u;
+const FORBIDDEN = /[\s\p{Cc}\p{Cs}<>"\ufffe\uffff]/u;
+const BROKEN_ESCAPE = /%(?![0-9a-f]{2})/i;
 const SIP_URI = /^(?:([^@]+)@)?(\[[0-9a-f:.]+\]|[^:;?@[\]]+)(:\d{1,5})?(;[^?@]*)?(?:\?.*)?$/i;
 /** RFC 3261 19.1.4: the parameters that make two otherwise equal URIs differ. */
 const SIGNIFICANT_PARAMETER = /^(user|ttl|method|maddr)=/;
@@ -63,7 +64,7 @@ export function normaliseUri(text: string): string {
   const kind = scheme.toLowerCase();
   const normalised =
     kind === 'sip' || kind === 'sips' ? normaliseSip(rest) : kind === 'tel' ? normaliseTel(rest) : rest;
-  if (!normalised || FORBIDDEN.test(trimmed)) {
+  if (!normalised || FORBIDDEN.test(trimmed) || BROKEN_ESCAPE.test(trimmed)) {
     throw new FormatError(`${JSON.stringify(trimmed.slice(0, 80))} is not a URI`);
   }
   const uri = `${kind}:${normalised}`;

@@ -1,1 +1,9 @@
-export {};
+export * from '../xml/write';
+export * from './affiliation-pidf';
+export * from './client-filter';
+export * from './constants';
+export * from './feature-tags';
+export * from './mcptt-info';
+export * from './poc-settings';
+export * from './read-mcptt-info';
+export * from './write-mcptt-info';

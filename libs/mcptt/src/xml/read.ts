@@ -1,4 +1,4 @@
-import { SaxesParser } from 'saxes';
+import { SaxesParser, type SaxesTagNS } from 'saxes';
 import { FormatError } from '../format-error';
 
 export interface XmlElement {
@@ -14,6 +14,16 @@ export interface XmlElement {
 }
 
 export const MAX_XML_DEPTH = 32;
+
+/** Without namespace declarations. Where local names clash (`type`, `xsi:type`), the unprefixed one counts. */
+function attributesOf(tag: SaxesTagNS): Map<string, string> {
+  const attributes = new Map<string, string>();
+  for (const { name, prefix, local, value } of Object.values(tag.attributes)) {
+    if (name === 'xmlns' || prefix === 'xmlns') continue;
+    if (prefix === '' || !attributes.has(local)) attributes.set(local, value);
+  }
+  return attributes;
+}
 
 /** Reads a document into a tree. A DOCTYPE is refused, so there are no entities to expand. */
 export function readXml(text: string): XmlElement {
@@ -39,11 +49,10 @@ export function readXml(text: string): XmlElement {
     if (open.length === MAX_XML_DEPTH) {
       throw new FormatError(`XML is nested deeper than ${MAX_XML_DEPTH} levels`, line());
     }
-    const attributes = Object.values(tag.attributes).filter(({ prefix }) => prefix !== 'xmlns');
     const element: XmlElement = {
       namespace: tag.uri,
       name: tag.local,
-      attributes: new Map(attributes.map(({ local, value }) => [local, value])),
+      attributes: attributesOf(tag),
       children: [],
       text: '',
       line: line(),
