@@ -1,5 +1,7 @@
 export * from './access-token';
 export * from './address-ranges';
+export * from './load-site';
+export { uriOfName } from './names';
 export type * from './site';
 export * from './site-error';
 export * from './verification-keys';

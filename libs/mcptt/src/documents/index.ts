@@ -1,4 +1,10 @@
+export * from './closest-name';
 export * from './group-document';
+export type { Inspection } from './inspection';
 export * from './profile-rights';
+export * from './read-group-document';
+export * from './read-service-configuration';
+export * from './read-user-profile';
 export * from './service-configuration';
 export * from './user-profile';
+export { MAX_DOCUMENT_PRIORITY } from './values';

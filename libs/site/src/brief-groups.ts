@@ -1,0 +1,89 @@
+import {
+  groupDocumentSchema,
+  groupMemberSchema,
+  groupRightSchema,
+  MAX_DOCUMENT_PRIORITY,
+  toGroupId,
+  toMcpttId,
+  type GroupDocument,
+  type GroupMember,
+  type GroupRule,
+  type McpttId,
+} from '@wilco/mcptt';
+import { BriefNames } from './brief-names';
+import type { Sourced } from './origin';
+import { entriesOf } from './yaml/entries';
+import type { Field } from './yaml/field';
+import type { Keys } from './yaml/keys';
+import { boolean, integer, limitFrom, oneOf, seconds, text } from './yaml/scalars';
+
+const OPTIONS = [
+  'members',
+  'displayName',
+  'kind',
+  'disabled',
+  'initiate',
+  'join',
+  'maxParticipants',
+  'hangTimerSeconds',
+] as const;
+const RESTRICTABLE_RIGHTS = ['initiate', 'join'] as const;
+
+type Members = ReadonlyMap<McpttId, GroupMember>;
+
+function readMembers(field: Field, names: BriefNames): Members {
+  const members = new Map<McpttId, GroupMember>();
+  for (const { name, options } of entriesOf(field, ['priority', 'receiveOnly', 'required'])) {
+    const id = names.read(name, toMcpttId);
+    const settings = {
+      priority: options.priority.value(integer(0, MAX_DOCUMENT_PRIORITY)),
+      receiveOnly: options.receiveOnly.value(boolean),
+      required: options.required.value(boolean),
+    };
+    if (id === undefined) continue;
+    if (members.has(id)) name.fault(`${name.text} is already a member on line ${names.origin(id).line}`);
+    else members.set(id, groupMemberSchema.parse({ id, ...settings }));
+  }
+  return members;
+}
+
+/** Members have every right, except one that is given to a list of them. */
+function readRules(options: Keys<'initiate' | 'join'>, members: Members, names: BriefNames): GroupRule[] {
+  const restricted = RESTRICTABLE_RIGHTS.filter((right) => options[right].shape !== 'empty');
+  const open = groupRightSchema.options.filter((right) => !restricted.some((other) => other === right));
+  const memberNamed = (name: Field): McpttId[] => {
+    const id = names.read(name, toMcpttId);
+    if (id !== undefined && members.has(id)) return [id];
+    if (id !== undefined) name.fault(`${name.text} is not a member of this group`);
+    return [];
+  };
+  return [
+    { allMembers: true, users: [], rights: open },
+    ...restricted.map((right) => ({
+      allMembers: false,
+      users: options[right].items().flatMap(memberNamed),
+      rights: [right],
+    })),
+  ];
+}
+
+export function readBriefGroups(field: Field, domain: string): Sourced<GroupDocument>[] {
+  return entriesOf(field, OPTIONS).flatMap(({ name, options }) => {
+    const names = new BriefNames(name, domain);
+    const id = names.read(name, toGroupId);
+    const members = readMembers(options.members, names);
+    const hangTimerSeconds = options.hangTimerSeconds.value(seconds);
+    const group = {
+      id,
+      displayName: options.displayName.value(text),
+      kind: options.kind.value(oneOf(['prearranged', 'chat'])) ?? 'prearranged',
+      disabled: options.disabled.value(boolean),
+      supportsSpeech: true,
+      members: [...members.values()],
+      rules: readRules(options, members, names),
+      maxParticipants: options.maxParticipants.value(limitFrom(1)),
+      hangTimerMs: hangTimerSeconds === undefined ? undefined : Math.round(hangTimerSeconds * 1000),
+    };
+    return id === undefined ? [] : { document: groupDocumentSchema.parse(group), origin: names.origin };
+  });
+}

@@ -1,0 +1,43 @@
+import { mkdtemp, readdir, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { toMcpttId } from '@wilco/mcptt';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { loadSite, mintAccessToken, verificationKeys, verifyAccessToken } from './index';
+
+const EXAMPLE_SITE = fileURLToPath(new URL('../../../deploy/example-site', import.meta.url));
+const uris = (...names: string[]): string[] => names.map((name) => `sip:${name}@example.org`);
+
+describe('the example site', () => {
+  it('has five users in two groups, and no warning', async () => {
+    const { users, groups, warnings } = await loadSite(EXAMPLE_SITE);
+    expect(users.map(({ id }) => id)).toEqual(uris('alice', 'bob', 'carol', 'dave', 'erin'));
+    expect(groups.map(({ id, members }) => [id, ...members.map((member) => member.id)])).toEqual([
+      uris('fire', 'alice', 'bob', 'carol', 'dave', 'erin'),
+      uris('medics', 'carol', 'dave', 'erin'),
+    ]);
+    expect(users.map(({ profiles }) => profiles[0].implicitAffiliations)).toEqual([
+      [],
+      [],
+      [],
+      [],
+      uris('medics'),
+    ]);
+    expect(warnings).toEqual([]);
+  });
+
+  it('accepts the tokens that it mints', async () => {
+    const dataDir = await mkdtemp(join(tmpdir(), 'wilco-data-'));
+    onTestFinished(() => rm(dataDir, { recursive: true }));
+    const { settings } = await loadSite(EXAMPLE_SITE);
+    const user = toMcpttId('sip:alice@example.org');
+    const token = await mintAccessToken({ user, lifetimeSeconds: 60 }, settings, dataDir);
+    const keys = await verificationKeys(settings, dataDir);
+    expect(await verifyAccessToken(token, keys, settings.auth)).toEqual({ user });
+  });
+
+  it('ships no key', async () => {
+    expect(await readdir(EXAMPLE_SITE)).toEqual(['site.yaml']);
+  });
+});

@@ -1,0 +1,40 @@
+import type { Inspection } from '@wilco/mcptt';
+import { readText } from './files';
+import type { Findings } from './findings';
+import type { Origin, Sourced } from './origin';
+
+/** Well under the usual limit on open files. */
+const FILES_AT_ONCE = 64;
+
+export interface XmlDocuments<T> {
+  readonly documents: Sourced<T>[];
+  /** False when a file is too broken to tell whom it describes. */
+  readonly complete: boolean;
+}
+
+async function readOne<T>(
+  file: string,
+  inspect: (text: string) => Inspection<T>,
+  findings: Findings,
+): Promise<Sourced<T>[]> {
+  const text = await readText(file, findings);
+  if (text === undefined) return [];
+  const { document, faults, warnings, uriLines } = inspect(text);
+  for (const { line, cause } of faults) findings.fault({ file, line }, cause);
+  for (const { line, cause } of warnings) findings.warn({ file, line }, cause);
+  const origin: Origin = (uri) => ({ file, line: uriLines.get(uri) ?? 1 });
+  return document === undefined ? [] : [{ document, origin }];
+}
+
+export async function readXmlDocuments<T>(
+  files: readonly string[],
+  inspect: (text: string) => Inspection<T>,
+  findings: Findings,
+): Promise<XmlDocuments<T>> {
+  const documents: Sourced<T>[] = [];
+  for (let start = 0; start < files.length; start += FILES_AT_ONCE) {
+    const batch = files.slice(start, start + FILES_AT_ONCE);
+    documents.push(...(await Promise.all(batch.map((file) => readOne(file, inspect, findings)))).flat());
+  }
+  return { documents, complete: documents.length === files.length };
+}
