@@ -7,7 +7,7 @@ const formatWarning = (warning: SiteFault): string =>
   formatFault({ ...warning, cause: `warning: ${warning.cause}` });
 
 /** `wilco check`: validates a site folder and returns the exit code. Warnings alone do not fail it. */
-export async function check(directory: string, options: { json?: boolean }): Promise<number> {
+export async function check(directory: string, options: { json?: boolean } = {}): Promise<number> {
   try {
     const site = await loadSite(directory);
     const { users, groups, warnings } = site;

@@ -15,7 +15,7 @@ import type { Sourced } from './origin';
 import { entriesOf } from './yaml/entries';
 import type { Field } from './yaml/field';
 import type { Keys } from './yaml/keys';
-import { boolean, integer, limitFrom, oneOf, seconds, text } from './yaml/scalars';
+import { boolean, integer, limitFrom, oneOf, secondsAsMs, text } from './yaml/scalars';
 
 const OPTIONS = [
   'members',
@@ -72,7 +72,6 @@ export function readBriefGroups(field: Field, domain: string): Sourced<GroupDocu
     const names = new BriefNames(name, domain);
     const id = names.read(name, toGroupId);
     const members = readMembers(options.members, names);
-    const hangTimerSeconds = options.hangTimerSeconds.value(seconds);
     const group = {
       id,
       displayName: options.displayName.value(text),
@@ -82,7 +81,7 @@ export function readBriefGroups(field: Field, domain: string): Sourced<GroupDocu
       members: [...members.values()],
       rules: readRules(options, members, names),
       maxParticipants: options.maxParticipants.value(limitFrom(1)),
-      hangTimerMs: hangTimerSeconds === undefined ? undefined : Math.round(hangTimerSeconds * 1000),
+      hangTimerMs: options.hangTimerSeconds.value(secondsAsMs),
     };
     return id === undefined ? [] : { document: groupDocumentSchema.parse(group), origin: names.origin };
   });

@@ -44,12 +44,13 @@ export async function loadSite(directory: string): Promise<Site> {
 
   const { faults, warnings } = findings;
   if (faults.length > 0 || !yaml?.settings) throw new SiteError(faults, warnings);
+  const service = configuration.documents[0]?.document ?? DEFAULT_SERVICE_CONFIGURATION;
   return {
     directory: resolve(directory),
     settings: yaml.settings,
     users,
     groups,
-    serviceConfiguration: configuration.documents[0]?.document ?? DEFAULT_SERVICE_CONFIGURATION,
+    serviceConfiguration: { ...service, floor: { ...service.floor, ...yaml.floor } },
     warnings,
   };
 }

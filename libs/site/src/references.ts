@@ -7,8 +7,12 @@ const MAX_SUGGESTIONS = 20;
 
 type ReferenceCheck = (uri: string, origin: Origin) => void;
 
-/** A bare name that leads nowhere is a typo. A URI may belong to another system. */
-function referenceCheck(kind: string, known: readonly string[], findings: Findings): ReferenceCheck {
+/** A URI may belong to another system, and a member may get a profile later. Neither is a fault. */
+function referenceCheck(
+  kind: 'user' | 'group',
+  known: readonly string[],
+  findings: Findings,
+): ReferenceCheck {
   const uris = new Set(known);
   const names = known.flatMap((uri) => /^sip:([^@]+)@/.exec(uri)?.[1] ?? []);
   let suggestionsLeft = MAX_SUGGESTIONS;
@@ -18,7 +22,9 @@ function referenceCheck(kind: string, known: readonly string[], findings: Findin
     if (mention.bareName === undefined) return findings.warn(mention, `${uri} is not a ${kind} of this site`);
     const meant = suggestionsLeft-- > 0 ? closestName(mention.bareName, names) : undefined;
     const hint = meant === undefined || meant === mention.bareName ? '' : `: did you mean "${meant}"?`;
-    findings.fault(mention, `there is no ${kind} "${mention.bareName}"${hint}`);
+    const cause = `there is no ${kind} "${mention.bareName}"${hint}`;
+    if (kind === 'user') findings.warn(mention, cause);
+    else findings.fault(mention, cause);
   };
 }
 

@@ -1,5 +1,6 @@
-import type { GroupDocument } from '@wilco/mcptt';
+import type { FloorTimers, GroupDocument } from '@wilco/mcptt';
 import { readAuthSettings } from './auth-settings';
+import { readBriefFloor } from './brief-floor';
 import { readBriefGroups } from './brief-groups';
 import { readBriefUsers, type BriefUser } from './brief-users';
 import { readText } from './files';
@@ -18,6 +19,7 @@ import { parseYaml } from './yaml/source';
 export interface SiteYaml {
   /** Undefined when a required setting is missing or faulty. */
   readonly settings: SiteSettings | undefined;
+  readonly floor: Partial<FloorTimers>;
   readonly users: BriefUser[];
   readonly groups: Sourced<GroupDocument>[];
 }
@@ -59,6 +61,7 @@ export async function readSiteYaml(file: string, findings: Findings): Promise<Si
     'psi',
     'sip',
     'calls',
+    'floor',
     'media',
     'partners',
     'users',
@@ -81,6 +84,7 @@ export async function readSiteYaml(file: string, findings: Findings): Promise<Si
   };
   return {
     settings: auth && writtenDomain !== undefined ? { domain, auth, ...optionalSettings } : undefined,
+    floor: readBriefFloor(site.floor),
     users: readBriefUsers(site.users, domain),
     groups: readBriefGroups(site.groups, domain),
   };

@@ -21,17 +21,8 @@ export function entriesOf<const K extends string>(field: Field, known: readonly 
     const [first] = pairs;
     if (first && pairs.length === 1 && first.name !== 'id') return [named(first.key, first.value)];
     const id = pairs.find(({ name }) => name === 'id');
-    if (id)
-      return [
-        {
-          name: id.value,
-          options: keysOf(
-            item,
-            known,
-            pairs.filter((pair) => pair !== id),
-          ),
-        },
-      ];
+    const options = pairs.filter((pair) => pair !== id);
+    if (id) return [{ name: id.value, options: keysOf(item, known, options) }];
     item.fault('an entry needs an "id", or its options indented further than its name');
     return [];
   };

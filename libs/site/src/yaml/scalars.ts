@@ -34,6 +34,8 @@ export const seconds: Parser<number> = (written) => {
   throw mustBe(`a number of seconds from ${MIN_SECONDS} to ${MAX_SECONDS}`, written);
 };
 
+export const secondsAsMs: Parser<number> = (written) => Math.round(seconds(written) * 1000);
+
 export const oneOf =
   <const T extends string>(choices: readonly T[]): Parser<T> =>
   (written) => {
