@@ -1,1 +1,3 @@
 export * from './media-description';
+export * from './read-sdp';
+export * from './write-sdp';
