@@ -1,1 +1,2 @@
-export {};
+export * from './message';
+export * from './packet';

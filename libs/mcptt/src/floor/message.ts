@@ -1,0 +1,100 @@
+/** TS 24.380 8.2.3.15: the bits of the Floor Indicator. */
+export const FLOOR_INDICATOR = {
+  normal: 0x8000,
+  broadcast: 0x4000,
+  system: 0x2000,
+  emergency: 0x1000,
+  imminentPeril: 0x0800,
+  queueing: 0x0400,
+  dualFloor: 0x0200,
+  temporaryGroup: 0x0100,
+  multiTalker: 0x0080,
+} as const;
+
+/** 8.2.6.2. */
+export const DENY_CAUSE = {
+  anotherHasPermission: 1,
+  serverError: 2,
+  onlyOneParticipant: 3,
+  retryAfterRunning: 4,
+  receiveOnly: 5,
+  noResources: 6,
+  queueFull: 7,
+  other: 255,
+} as const;
+
+/** 8.2.10.2. */
+export const REVOKE_CAUSE = {
+  onlyOneClient: 1,
+  talkedTooLong: 2,
+  noPermission: 3,
+  preEmpted: 4,
+  noResources: 6,
+  revokedByAnother: 7,
+  other: 255,
+} as const;
+
+/** 8.2.3.12: who sends a Floor Ack. */
+export const FLOOR_SOURCE = { client: 0, participating: 1, controlling: 2, nonControlling: 3 } as const;
+
+/** 8.2.3.5: the positions that are not a place in the queue. */
+export const QUEUE_POSITION = { notQueued: 254, unknown: 255 } as const;
+
+/** 8.2.2.1, without the bit that asks for a Floor Ack. */
+export const FLOOR_SUBTYPE = {
+  request: 0,
+  granted: 1,
+  taken: 2,
+  deny: 3,
+  release: 4,
+  idle: 5,
+  revoke: 6,
+  'queue-position-request': 8,
+  'queue-position-info': 9,
+  ack: 10,
+} as const;
+
+/** Every field that we know (8.2.3), decoded. */
+export interface FloorFields {
+  readonly priority?: number;
+  readonly durationSeconds?: number;
+  readonly cause?: number;
+  readonly phrase?: string;
+  readonly position?: number;
+  readonly grantedParty?: string;
+  /** Permission to Request the Floor. */
+  readonly mayRequest?: boolean;
+  readonly sequence?: number;
+  readonly source?: number;
+  /** Opaque here: a reply echoes it. */
+  readonly trackInfo?: Buffer;
+  /** The `FLOOR_SUBTYPE` of the message that a Floor Ack answers. */
+  readonly acknowledged?: number;
+  readonly indicator?: number;
+  /** The SSRC of the talker's voice. */
+  readonly talkerSsrc?: number;
+}
+
+type Body<Type, Mandatory extends keyof FloorFields, Optional extends keyof FloorFields = never> = {
+  readonly type: Type;
+} & Required<Pick<FloorFields, Mandatory>> &
+  Pick<FloorFields, Optional | 'trackInfo'>;
+
+type Acknowledgeable = { readonly ackRequired?: boolean };
+
+/** A floor message without its sender. Floor Deny and Floor Revoke have no indicator: Release 13 clients drop them. */
+export type FloorMessageBody =
+  | Body<'request', never, 'priority' | 'indicator'>
+  | (Body<'granted', never, 'durationSeconds' | 'talkerSsrc' | 'priority' | 'indicator'> & Acknowledgeable)
+  | (Body<'taken', 'mayRequest', 'grantedParty' | 'sequence' | 'indicator' | 'talkerSsrc'> & Acknowledgeable)
+  | (Body<'deny', 'cause', 'phrase'> & Acknowledgeable)
+  | (Body<'release', never, 'indicator'> & Acknowledgeable)
+  | (Body<'idle', never, 'sequence' | 'indicator'> & Acknowledgeable)
+  | Body<'revoke', 'cause', 'phrase'>
+  | Body<'queue-position-request', never>
+  | (Body<'queue-position-info', 'position' | 'priority', 'indicator'> & Acknowledgeable)
+  | Body<'ack', never, 'source' | 'acknowledged'>;
+
+/** `ssrc` is the one in the RTCP header. */
+export type FloorMessage = FloorMessageBody & { readonly ssrc: number };
+export type FloorMessageType = FloorMessage['type'];
