@@ -1,35 +1,36 @@
-export { SipLimits } from './limits.js';
+export { SipLimits } from './limits';
 
-export * from './message/message.js';
-export * from './message/parse.js';
-export * from './message/parse-error.js';
-export * from './message/reason-phrases.js';
-export * from './message/request.js';
-export * from './message/response.js';
-export * from './message/serialise.js';
-export { newBranch, newCallId, newTag } from './message/identifiers.js';
+export * from './message/message';
+export * from './message/parse';
+export * from './message/parse-error';
+export * from './message/reason-phrases';
+export * from './message/request';
+export * from './message/response';
+export * from './message/serialise';
+export { newBranch, newCallId, newTag } from './message/identifiers';
 
-export * from './header/access.js';
-export * from './header/content-type.js';
-export * from './header/cseq.js';
-export * from './header/expires.js';
-export * from './header/host-port.js';
-export * from './header/name-address.js';
-export * from './header/parameters.js';
-export * from './header/uri.js';
-export * from './header/via.js';
-export * from './header/warning.js';
-export { isToken, quote, splitOn, unquote } from './header/grammar.js';
-export { callIdOf, cseqOf, fromOf, fromTagOf, toOf, topViaOf, toTagOf } from './header/mandatory.js';
+export * from './header/access';
+export * from './header/content-type';
+export * from './header/cseq';
+export * from './header/expires';
+export * from './header/host-port';
+export * from './header/name-address';
+export * from './header/parameters';
+export * from './header/uri';
+export * from './header/via';
+export * from './header/warning';
+export { isToken, quote, splitOn, unquote } from './header/grammar';
+export { callIdOf, cseqOf, fromOf, fromTagOf, toOf, topViaOf, toTagOf } from './header/mandatory';
 
-export * from './body/build.js';
-export * from './body/parts.js';
+export * from './body/build';
+export * from './body/parts';
 
-export { sameFlow, type Destination, type Flow, type TransportName } from './transport/flow.js';
-export { SipTimers } from './transaction/timers.js';
-export type * from './stack/sip-stack.js';
+export { sameFlow, type Destination, type Flow, type TransportName } from './transport/flow';
+export { SipTimers } from './transaction/timers';
+export type * from './stack/sip-stack';
+export { NativeStack } from './stack/native-stack';
 
-export * from './dialog/dialog.js';
-export * from './dialog/receiving.js';
-export * from './dialog/sending.js';
-export * from './dialog/session-timer.js';
+export * from './dialog/dialog';
+export * from './dialog/receiving';
+export * from './dialog/sending';
+export * from './dialog/session-timer';

@@ -1,8 +1,8 @@
-import { parseContentType } from '../header/content-type.js';
-import { sameName } from '../header/names.js';
-import { formatHeaderLine } from '../message/header-block.js';
-import { randomToken } from '../message/identifiers.js';
-import { EMPTY_BODY, type SipHeader, type SipHeaders, type SipMessage } from '../message/message.js';
+import { parseContentType } from '../header/content-type';
+import { sameName } from '../header/names';
+import { formatHeaderLine } from '../message/header-block';
+import { randomToken } from '../message/identifiers';
+import { EMPTY_BODY, type SipHeader, type SipHeaders, type SipMessage } from '../message/message';
 
 export interface OutgoingPart {
   readonly contentType: string;

@@ -1,5 +1,5 @@
-import { CR, LF } from '../message/header-block.js';
-import { SipParseError } from '../message/parse-error.js';
+import { CR, LF } from '../message/header-block';
+import { SipParseError } from '../message/parse-error';
 
 const DASH = 0x2d;
 const SPACE = 0x20;

@@ -1,12 +1,12 @@
-import { header } from '../header/access.js';
-import { parseContentType } from '../header/content-type.js';
-import { unquote } from '../header/grammar.js';
-import { longName } from '../header/names.js';
-import { SipLimits } from '../limits.js';
-import { CR, endOfHeaders, LF, linesOf, parseHeaderBlock } from '../message/header-block.js';
-import type { SipHeaders } from '../message/message.js';
-import { SipParseError } from '../message/parse-error.js';
-import { splitMultipart } from './multipart.js';
+import { header } from '../header/access';
+import { parseContentType } from '../header/content-type';
+import { unquote } from '../header/grammar';
+import { longName } from '../header/names';
+import { SipLimits } from '../limits';
+import { CR, endOfHeaders, LF, linesOf, parseHeaderBlock } from '../message/header-block';
+import type { SipHeaders } from '../message/message';
+import { SipParseError } from '../message/parse-error';
+import { splitMultipart } from './multipart';
 
 export interface BodyPart {
   /** In lower case, with no parameters. */

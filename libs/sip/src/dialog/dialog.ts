@@ -1,8 +1,8 @@
-import { headerValues } from '../header/access.js';
-import { callIdOf, cseqOf, fromOf, fromTagOf, toOf, toTagOf } from '../header/mandatory.js';
-import { addressesOf } from '../header/name-address.js';
-import { parseUri } from '../header/uri.js';
-import type { SipMessage, SipRequest, SipResponse } from '../message/message.js';
+import { headerValues } from '../header/access';
+import { callIdOf, cseqOf, fromOf, fromTagOf, toOf, toTagOf } from '../header/mandatory';
+import { addressesOf } from '../header/name-address';
+import { parseUri } from '../header/uri';
+import type { SipMessage, SipRequest, SipResponse } from '../message/message';
 
 /** The state of RFC 3261 12, as plain JSON. */
 export interface Dialog {

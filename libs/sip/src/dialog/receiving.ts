@@ -1,6 +1,6 @@
-import { cseqOf } from '../header/mandatory.js';
-import type { SipMessage, SipRequest, SipResponse } from '../message/message.js';
-import { contactOf, dialogId, dialogIdOf, type Dialog } from './dialog.js';
+import { cseqOf } from '../header/mandatory';
+import type { SipMessage, SipRequest, SipResponse } from '../message/message';
+import { contactOf, dialogId, dialogIdOf, type Dialog } from './dialog';
 
 export type DialogCheck =
   | { readonly accepted: true; readonly dialog: Dialog }

@@ -1,8 +1,8 @@
-import { formatNameAddress, parseNameAddress } from '../header/name-address.js';
-import { formatUri, parseUri } from '../header/uri.js';
-import type { SipHeader, SipRequest } from '../message/message.js';
-import { createRequest, type MessageContent } from '../message/request.js';
-import type { Dialog } from './dialog.js';
+import { formatNameAddress, parseNameAddress } from '../header/name-address';
+import { formatUri, parseUri } from '../header/uri';
+import type { SipHeader, SipRequest } from '../message/message';
+import { createRequest, type MessageContent } from '../message/request';
+import type { Dialog } from './dialog';
 
 /** RFC 3261 12.2.1.1. The caller adds Contact where the method needs one, and keeps the new dialog. */
 export function requestInDialog(

@@ -1,7 +1,7 @@
-import { hasToken, header } from '../header/access.js';
-import { parseExpires } from '../header/expires.js';
-import { parseParameterised } from '../header/parameters.js';
-import type { SipHeader, SipHeaders, SipMessage, SipRequest, SipResponse } from '../message/message.js';
+import { hasToken, header } from '../header/access';
+import { parseExpires } from '../header/expires';
+import { parseParameterised } from '../header/parameters';
+import type { SipHeader, SipHeaders, SipMessage, SipRequest, SipResponse } from '../message/message';
 
 /** An agreed session timer (RFC 4028), as plain JSON. */
 export interface SessionTimer {

@@ -1,6 +1,6 @@
-import type { HasHeaders } from '../message/message.js';
-import { splitOn } from './grammar.js';
-import { sameName } from './names.js';
+import type { HasHeaders } from '../message/message';
+import { splitOn } from './grammar';
+import { sameName } from './names';
 
 /** The whole value of the first line with this name. */
 export function header(message: HasHeaders, name: string): string | undefined {

@@ -1,5 +1,5 @@
-import { isToken } from './grammar.js';
-import { parseParameterised, type SipParameters } from './parameters.js';
+import { isToken } from './grammar';
+import { parseParameterised, type SipParameters } from './parameters';
 
 export interface ContentType {
   /** `type/subtype`, in lower case. */

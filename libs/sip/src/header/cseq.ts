@@ -1,4 +1,4 @@
-import { isToken } from './grammar.js';
+import { isToken } from './grammar';
 
 export interface CSeq {
   readonly number: number;

@@ -1,13 +1,13 @@
 // The headers of RFC 3261 8.1.1. The parser has checked them, so these never throw for a message that a
 // stack delivered; for any other they throw a SipParseError.
 
-import type { HasHeaders } from '../message/message.js';
-import { SipParseError } from '../message/parse-error.js';
-import { header } from './access.js';
-import { parseCSeq, type CSeq } from './cseq.js';
-import { splitOn } from './grammar.js';
-import { parseNameAddress, type NameAddress } from './name-address.js';
-import { parseVia, type Via } from './via.js';
+import type { HasHeaders } from '../message/message';
+import { SipParseError } from '../message/parse-error';
+import { header } from './access';
+import { parseCSeq, type CSeq } from './cseq';
+import { splitOn } from './grammar';
+import { parseNameAddress, type NameAddress } from './name-address';
+import { parseVia, type Via } from './via';
 
 export function callIdOf(message: HasHeaders): string {
   return mandatory(message, 'Call-ID', (value) => (/^\S+$/.test(value) ? value : undefined));

@@ -1,7 +1,7 @@
-import type { HasHeaders } from '../message/message.js';
-import { headerValues } from './access.js';
-import { indexOfDelimiter, quote, unquote } from './grammar.js';
-import { formatParameters, parseParameterised, type SipParameters } from './parameters.js';
+import type { HasHeaders } from '../message/message';
+import { headerValues } from './access';
+import { indexOfDelimiter, quote, unquote } from './grammar';
+import { formatParameters, parseParameterised, type SipParameters } from './parameters';
 
 /** One value of From, To, Contact, Route and the like. */
 export interface NameAddress {

@@ -1,4 +1,4 @@
-import { indexOfDelimiter, splitOn, unquote } from './grammar.js';
+import { indexOfDelimiter, splitOn, unquote } from './grammar';
 
 /** Names are in lower case. Values are as written, quotes included; a parameter with no value has ''. */
 export type SipParameters = Readonly<Record<string, string>>;

@@ -1,5 +1,5 @@
-import { formatHostPort, parseHostPort, type HostPort } from './host-port.js';
-import { formatParameters, parseParameters, type SipParameters } from './parameters.js';
+import { formatHostPort, parseHostPort, type HostPort } from './host-port';
+import { formatParameters, parseParameters, type SipParameters } from './parameters';
 
 /** RFC 3261 19.1. Scheme and host are in lower case; percent escapes stay as written. */
 export interface SipUri extends HostPort {

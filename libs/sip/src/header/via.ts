@@ -1,6 +1,6 @@
-import { isToken } from './grammar.js';
-import { formatHostPort, parseHostPort, type HostPort } from './host-port.js';
-import { formatParameters, parseParameterised, type SipParameters } from './parameters.js';
+import { isToken } from './grammar';
+import { formatHostPort, parseHostPort, type HostPort } from './host-port';
+import { formatParameters, parseParameterised, type SipParameters } from './parameters';
 
 /** One value of Via (RFC 3261 20.42); host and port are its sent-by. */
 export interface Via extends HostPort {

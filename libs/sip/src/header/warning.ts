@@ -1,4 +1,4 @@
-import { quote, unquote } from './grammar.js';
+import { quote, unquote } from './grammar';
 
 /** One value of Warning (RFC 3261 20.43). */
 export interface Warning {

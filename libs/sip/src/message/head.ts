@@ -1,10 +1,10 @@
-import { header, headerLines } from '../header/access.js';
-import { isToken } from '../header/grammar.js';
-import { callIdOf, cseqOf, fromOf, parseFirstVia, toOf, topViaOf } from '../header/mandatory.js';
-import type { SipLimits } from '../limits.js';
-import { linesOf, parseHeaderBlock } from './header-block.js';
-import { EMPTY_BODY, isRequest, type SipHeaders, type SipMessage } from './message.js';
-import { SipParseError, type ParseErrorStatus } from './parse-error.js';
+import { header, headerLines } from '../header/access';
+import { isToken } from '../header/grammar';
+import { callIdOf, cseqOf, fromOf, parseFirstVia, toOf, topViaOf } from '../header/mandatory';
+import type { SipLimits } from '../limits';
+import { linesOf, parseHeaderBlock } from './header-block';
+import { EMPTY_BODY, isRequest, type SipHeaders, type SipMessage } from './message';
+import { SipParseError, type ParseErrorStatus } from './parse-error';
 
 type StartLine = { method: string; uri: string } | { status: number; reason: string };
 

@@ -1,6 +1,6 @@
-import { isToken } from '../header/grammar.js';
-import { longName } from '../header/names.js';
-import type { SipHeader } from './message.js';
+import { isToken } from '../header/grammar';
+import { longName } from '../header/names';
+import type { SipHeader } from './message';
 
 export const CR = 0x0d;
 export const LF = 0x0a;

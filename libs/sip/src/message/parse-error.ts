@@ -1,4 +1,4 @@
-import type { SipRequest } from './message.js';
+import type { SipRequest } from './message';
 
 export type ParseErrorStatus = 400 | 413 | 505;
 

@@ -1,8 +1,8 @@
-import { SipLimits } from '../limits.js';
-import { declaredLength, readHead, refuse, toMessage, type Head } from './head.js';
-import { CR, endOfHeaders, LF } from './header-block.js';
-import { EMPTY_BODY, type SipMessage } from './message.js';
-import { SipParseError } from './parse-error.js';
+import { SipLimits } from '../limits';
+import { declaredLength, readHead, refuse, toMessage, type Head } from './head';
+import { CR, endOfHeaders, LF } from './header-block';
+import { EMPTY_BODY, type SipMessage } from './message';
+import { SipParseError } from './parse-error';
 
 /** Reads a datagram. Bytes past Content-Length are dropped; too few are an error (RFC 3261 18.3). */
 export function parseMessage(datagram: Buffer, limits: SipLimits = SipLimits): SipMessage {

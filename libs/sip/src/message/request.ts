@@ -1,8 +1,8 @@
-import { withBody, type OutgoingPart } from '../body/build.js';
-import { formatCSeq } from '../header/cseq.js';
-import { formatNameAddress } from '../header/name-address.js';
-import { newCallId, newTag } from './identifiers.js';
-import { EMPTY_BODY, type SipHeaders, type SipRequest } from './message.js';
+import { withBody, type OutgoingPart } from '../body/build';
+import { formatCSeq } from '../header/cseq';
+import { formatNameAddress } from '../header/name-address';
+import { newCallId, newTag } from './identifiers';
+import { EMPTY_BODY, type SipHeaders, type SipRequest } from './message';
 
 /** What the user adds to the headers that this library writes. */
 export interface MessageContent {

@@ -1,13 +1,13 @@
 import { createHash } from 'node:crypto';
-import { withBody } from '../body/build.js';
-import { header, headerLines } from '../header/access.js';
-import { parseCSeq } from '../header/cseq.js';
-import { parseFirstVia } from '../header/mandatory.js';
-import { parameter } from '../header/parameters.js';
-import { randomToken } from './identifiers.js';
-import { EMPTY_BODY, type SipHeader, type SipRequest, type SipResponse } from './message.js';
-import { reasonPhrase } from './reason-phrases.js';
-import type { MessageContent } from './request.js';
+import { withBody } from '../body/build';
+import { header, headerLines } from '../header/access';
+import { parseCSeq } from '../header/cseq';
+import { parseFirstVia } from '../header/mandatory';
+import { parameter } from '../header/parameters';
+import { randomToken } from './identifiers';
+import { EMPTY_BODY, type SipHeader, type SipRequest, type SipResponse } from './message';
+import { reasonPhrase } from './reason-phrases';
+import type { MessageContent } from './request';
 
 export interface ResponseOptions extends MessageContent {
   readonly reason?: string;

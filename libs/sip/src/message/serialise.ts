@@ -1,7 +1,7 @@
-import { isToken } from '../header/grammar.js';
-import { sameName } from '../header/names.js';
-import { formatHeaderLine, onOneLine } from './header-block.js';
-import { isRequest, type SipMessage } from './message.js';
+import { isToken } from '../header/grammar';
+import { sameName } from '../header/names';
+import { formatHeaderLine, onOneLine } from './header-block';
+import { isRequest, type SipMessage } from './message';
 
 /**
  * Sets Content-Length. Text from a user cannot break out of a header value, a reason or a URI. A method,

@@ -1,8 +1,8 @@
-import type { SipLimits } from '../limits.js';
-import type { SipMessage, SipRequest, SipResponse } from '../message/message.js';
-import type { SipParseError } from '../message/parse-error.js';
-import type { SipTimers } from '../transaction/timers.js';
-import type { Destination, Flow } from '../transport/flow.js';
+import type { SipLimits } from '../limits';
+import type { SipMessage, SipRequest, SipResponse } from '../message/message';
+import type { SipParseError } from '../message/parse-error';
+import type { SipTimers } from '../transaction/timers';
+import type { Destination, Flow } from '../transport/flow';
 
 /**
  * Transports and transactions. Dialogs are the user's, so that they can outlive the process.
