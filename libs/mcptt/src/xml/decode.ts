@@ -19,7 +19,9 @@ function declaredEncoding(bytes: Uint8Array): string | undefined {
 export function decodeText(bytes: Uint8Array): string {
   const encoding = markedEncoding(bytes) ?? declaredEncoding(bytes) ?? 'utf-8';
   try {
-    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+    const decoder = new TextDecoder(encoding, { fatal: true });
+    // In one piece, some Node.js releases read windows-1252 as Latin-1 and lose such letters as Š and œ.
+    return decoder.decode(bytes, { stream: true }) + decoder.decode();
   } catch (error) {
     if (error instanceof RangeError) throw new FormatError(`the encoding ${encoding} is not known`, 1);
     const lenient = new TextDecoder(encoding).decode(bytes);
