@@ -1,10 +1,9 @@
-import { mkdtemp, readdir, rm } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { readdir } from 'node:fs/promises';
 import { fileURLToPath } from 'node:url';
 import { toMcpttId } from '@wilco/mcptt';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { loadSite, mintAccessToken, verificationKeys, verifyAccessToken } from './index';
+import { folderWith } from './test-site';
 
 const EXAMPLE_SITE = fileURLToPath(new URL('../../../deploy/example-site', import.meta.url));
 const uris = (...names: string[]): string[] => names.map((name) => `sip:${name}@example.org`);
@@ -28,8 +27,7 @@ describe('the example site', () => {
   });
 
   it('accepts the tokens that it mints', async () => {
-    const dataDir = await mkdtemp(join(tmpdir(), 'wilco-data-'));
-    onTestFinished(() => rm(dataDir, { recursive: true }));
+    const dataDir = await folderWith();
     const { settings } = await loadSite(EXAMPLE_SITE);
     const user = toMcpttId('sip:alice@example.org');
     const token = await mintAccessToken({ user, lifetimeSeconds: 60 }, settings, dataDir);

@@ -1,0 +1,36 @@
+import { generateKeyPairSync } from 'node:crypto';
+import { describe, expect, it } from 'vitest';
+import { faultsOf, siteOf, siteYaml, type Files } from './test-site';
+
+const pair = generateKeyPairSync('ec', { namedCurve: 'P-256' });
+const key = pair.publicKey.export({ format: 'jwk' });
+const shortRsaKey = generateKeyPairSync('rsa', { modulusLength: 1024 }).publicKey.export({ format: 'jwk' });
+
+const withKeys = (content: string | object): Files => ({
+  'site.yaml': siteYaml('', 'jwks.json'),
+  'jwks.json': typeof content === 'string' ? content : JSON.stringify(content),
+});
+
+describe('a key file', () => {
+  it.each([
+    ['a lone key', key],
+    ['keys for other purposes too', { keys: [{ ...key, use: 'enc' }, { kty: 'future' }, key] }],
+  ])('may hold %s', async (_, content) => {
+    const { settings } = await siteOf(withKeys(content));
+    expect(settings.auth.keys).toEqual({ kind: 'inline', jwks: { keys: [{ ...key, alg: 'ES256' }] } });
+  });
+
+  it.each([
+    [
+      'a private key',
+      { keys: [pair.privateKey.export({ format: 'jwk' })] },
+      '1: holds a private or symmetric key',
+    ],
+    ['a shared secret', { keys: [{ kty: 'oct', k: 'c2VjcmV0' }] }, '1: holds a private or symmetric key'],
+    ['only a short RSA key', { keys: [shortRsaKey] }, '1: holds no usable signing key'],
+    ['other JSON', { issuer: 'x' }, '1: not a JWK Set'],
+    ['broken JSON', '{\n"keys": [],\n}', '3: malformed JSON'],
+  ])('is refused when it holds %s', async (_, content, cause) => {
+    expect(await faultsOf(withKeys(content))).toEqual([expect.stringContaining(`jwks.json:${cause}`)]);
+  });
+});
