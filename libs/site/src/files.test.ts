@@ -36,6 +36,11 @@ describe('site files as people save them', () => {
     expect(await contentOf(saved)).toEqual(await contentOf(CLEAN));
   });
 
+  it('read the same with no-break spaces in site.yaml', async () => {
+    const pasted = { ...CLEAN, 'site.yaml': CLEAN['site.yaml'].replaceAll(' ', '\u00a0') };
+    expect(await contentOf(pasted)).toEqual(await contentOf(CLEAN));
+  });
+
   it('read the same under upper-case names', async () => {
     const renamed = Object.fromEntries(
       Object.entries(CLEAN).map(([name, text]) => [name.toUpperCase(), text]),

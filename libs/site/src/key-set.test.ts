@@ -1,6 +1,6 @@
 import { generateKeyPairSync } from 'node:crypto';
 import { describe, expect, it } from 'vitest';
-import { faultsOf, siteOf, siteYaml, type Files } from './test-site';
+import { faultsOf, siteOf, siteYaml, warningsOf, type Files } from './test-site';
 
 const pair = generateKeyPairSync('ec', { namedCurve: 'P-256' });
 const key = pair.publicKey.export({ format: 'jwk' });
@@ -32,5 +32,13 @@ describe('a key file', () => {
     ['broken JSON', '{\n"keys": [],\n}', '3: malformed JSON'],
   ])('is refused when it holds %s', async (_, content, cause) => {
     expect(await faultsOf(withKeys(content))).toEqual([expect.stringContaining(`jwks.json:${cause}`)]);
+  });
+
+  it('warns of each signing key that cannot be used, with its line', async () => {
+    const keys = [key, { ...key, x: 'AAAA' }, shortRsaKey].map((each) => JSON.stringify(each));
+    expect(warningsOf(await siteOf(withKeys(`{"keys": [${keys.join(',\n')}]}`)))).toEqual([
+      expect.stringMatching(/^jwks.json:2: key 2 is ignored: .* not those of a public key$/),
+      expect.stringMatching(/^jwks.json:3: key 3 is ignored: .*2048 bits or more/),
+    ]);
   });
 });

@@ -3,9 +3,11 @@ import type { JSONWebKeySet, JWK } from 'jose';
 import { z } from 'zod';
 import { readText } from './files';
 import type { Findings } from './findings';
+import type { Place } from './site-error';
 
 /** RFC 7518 3.3. */
 const MIN_RSA_BITS = 2048;
+const ALGORITHMS = `RS256 (RSA, ${MIN_RSA_BITS} bits or more) or ES256 (P-256)`;
 
 const keySchema = z.looseObject({
   kty: z.string(),
@@ -26,25 +28,32 @@ function algorithmOf({ asymmetricKeyDetails: details }: KeyObject): string | und
   return (details?.modulusLength ?? 0) >= MIN_RSA_BITS ? 'RS256' : undefined;
 }
 
-/** Issuers publish their encryption keys in the same set, so a key of no use here is no fault. */
-function usableKey(written: WrittenKey): JWK[] {
-  if ((written.use ?? 'sig') !== 'sig' || written.key_ops?.includes('verify') === false) return [];
+/** Issuers publish their encryption keys in the same set. */
+const isForSignatures = (key: WrittenKey): boolean =>
+  (key.use ?? 'sig') === 'sig' && key.key_ops?.includes('verify') !== false;
+
+function usableKey(written: WrittenKey): JWK | { readonly flaw: string } {
+  let key: KeyObject;
   try {
-    const key = createPublicKey({ key: written, format: 'jwk' });
-    const alg = algorithmOf(key);
-    if (alg === undefined || (written.alg ?? alg) !== alg) return [];
-    return [{ ...key.export({ format: 'jwk' }), alg, kid: written.kid }];
+    key = createPublicKey({ key: written, format: 'jwk' });
   } catch {
-    return [];
+    return { flaw: 'its "kty", "crv" or numbers are not those of a public key' };
   }
+  const alg = algorithmOf(key);
+  if (alg === undefined || (written.alg ?? alg) !== alg) return { flaw: `it is not for ${ALGORITHMS}` };
+  return { ...key.export({ format: 'jwk' }), alg, kid: written.kid };
 }
 
 /** Reads a JWK Set, or a lone JWK. No fault quotes the file, which may hold a secret by mistake. */
 export async function readKeySet(file: string, findings: Findings): Promise<JSONWebKeySet | undefined> {
   const text = await readText(file, findings);
   if (text === undefined) return undefined;
-  const refuse = (cause: string, offset = 0): undefined => {
-    findings.fault({ file, line: text.slice(0, Math.max(offset, 0)).split('\n').length }, cause);
+  const placeOf = (offset = 0): Place => ({
+    file,
+    line: text.slice(0, Math.max(offset, 0)).split('\n').length,
+  });
+  const refuse = (cause: string, offset?: number): undefined => {
+    findings.fault(placeOf(offset), cause);
     return undefined;
   };
 
@@ -61,7 +70,14 @@ export async function readKeySet(file: string, findings: Findings): Promise<JSON
     const cause = "holds a private or symmetric key: give only the issuer's public keys";
     return refuse(cause, text.search(/"[dk]"\s*:/));
   }
-  const keys = written.flatMap(usableKey);
+  const starts = [...text.matchAll(/"kty"\s*:/g)].map(({ index }) => index);
+  const keys = written.flatMap((candidate, position): JWK[] => {
+    if (!isForSignatures(candidate)) return [];
+    const key = usableKey(candidate);
+    if (!('flaw' in key)) return [key];
+    findings.warn(placeOf(starts[position]), `key ${position + 1} is ignored: ${key.flaw}`);
+    return [];
+  });
   if (keys.length > 0) return { keys };
-  return refuse(`holds no usable signing key: RS256 (RSA, ${MIN_RSA_BITS} bits or more) or ES256 (P-256)`);
+  return refuse(`holds no usable signing key: ${ALGORITHMS}`);
 }

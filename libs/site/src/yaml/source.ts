@@ -19,7 +19,8 @@ const causeOf = ({ code, message }: YAMLError): string =>
  */
 export function parseYaml(file: string, text: string, findings: Findings): YamlSource | undefined {
   const lineCounter = new LineCounter();
-  const document = parseDocument(text, {
+  // Text copied from a web page has no-break spaces, which look like YAML's white space but are not.
+  const document = parseDocument(text.replaceAll('\u00a0', ' '), {
     schema: 'failsafe',
     uniqueKeys: false,
     prettyErrors: false,
