@@ -1,0 +1,102 @@
+import { randomUUID } from 'node:crypto';
+import { ContentType, writeAffiliationPidf, type GroupId } from '@wilco/mcptt';
+import { groupOf, type Tamperable } from '../options';
+import { infoPart } from '../signalling/bodies';
+import type { ServerLink } from '../signalling/server-link';
+import type { Notification } from './notification';
+import { Publication } from './publication';
+import { Subscription } from './subscription';
+
+export type AffiliationStatus = 'affiliating' | 'affiliated' | 'deaffiliating';
+export type AffiliationStatuses = ReadonlyMap<GroupId, AffiliationStatus>;
+
+/** By the names that were asked for. The standard gives no reason for a refusal: the group is just missing. */
+export type AffiliationOutcome = Record<string, 'affiliated' | 'refused'>;
+
+export interface AffiliationListeners {
+  readonly onChange: (statuses: AffiliationStatuses) => void;
+  readonly onLapsed: (error: Error) => void;
+}
+
+const isSettled = (statuses: AffiliationStatuses): boolean =>
+  [...statuses.values()].every((status) => status === 'affiliated');
+
+/** This client's affiliations during one log-on (TS 24.379 9.2.1.2, 9.2.1.3). */
+export class Affiliations {
+  statuses: AffiliationStatuses = new Map();
+  private subscription: Subscription | undefined;
+  private readonly publication: Publication;
+  /** RFC 3903 4: one PUBLISH at a time. */
+  private turn: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    private readonly link: ServerLink,
+    private readonly listeners: AffiliationListeners,
+  ) {
+    this.publication = new Publication(link, 'presence', listeners.onLapsed);
+  }
+
+  /** Subscribes if need be, and resolves once no change is under way. */
+  follow(): Promise<AffiliationStatuses> {
+    return this.inTurn(async () => {
+      await this.untilSettled(await this.subscribed());
+      return this.statuses;
+    });
+  }
+
+  /** `names` are all the groups that are wanted. The result comes in a NOTIFY, not in the response. */
+  change(names: readonly string[], options: Tamperable): Promise<AffiliationOutcome> {
+    return this.inTurn(async () => {
+      const { mcpttId, clientId, domain } = this.link.settings;
+      const subscription = await this.subscribed();
+      const pId = randomUUID();
+      const groups = names.map((name) => ({ group: groupOf(name, domain) }));
+      const pidf = writeAffiliationPidf({ entity: mcpttId, pId, clients: [{ clientId, groups }] });
+      const parts = [
+        infoPart({ requestUri: mcpttId, clientId }),
+        { contentType: ContentType.pidf, body: pidf },
+      ];
+      await this.publication[groups.length > 0 ? 'publish' : 'remove'](parts, options);
+      await subscription.next(({ affiliations }) => affiliations?.pId === pId);
+      await this.untilSettled(subscription);
+      const outcomeOf = (name: string): 'affiliated' | 'refused' =>
+        this.statuses.get(groupOf(name, domain)) === 'affiliated' ? 'affiliated' : 'refused';
+      return Object.fromEntries(names.map((name) => [name, outcomeOf(name)]));
+    });
+  }
+
+  async unsubscribe(): Promise<void> {
+    await this.subscription?.unsubscribe();
+  }
+
+  stop(): void {
+    this.publication.stop();
+    this.subscription?.stop();
+  }
+
+  private inTurn<T>(operation: () => Promise<T>): Promise<T> {
+    const result = this.turn.then(operation);
+    this.turn = result.catch(() => undefined);
+    return result;
+  }
+
+  private async subscribed(): Promise<Subscription> {
+    if (this.subscription && !this.subscription.isEnded) return this.subscription;
+    const subscription = new Subscription(this.link, 'presence', { clients: [this.link.settings.clientId] });
+    this.subscription = subscription.on('notify', (notification) => this.update(notification));
+    await subscription.start();
+    await subscription.next();
+    return subscription;
+  }
+
+  private async untilSettled(subscription: Subscription): Promise<void> {
+    if (!isSettled(this.statuses)) await subscription.next(() => isSettled(this.statuses));
+  }
+
+  private update({ affiliations }: Notification): void {
+    if (!affiliations) return;
+    const own = affiliations.clients.find(({ clientId }) => clientId === this.link.settings.clientId);
+    this.statuses = new Map(own?.groups.map(({ group, status = 'affiliating' }) => [group, status]));
+    this.listeners.onChange(this.statuses);
+  }
+}
