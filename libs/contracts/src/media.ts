@@ -56,7 +56,13 @@ export const mediaReports = [
     /** A leg for which no ports were left has none. */
     legs: z.array(z.object({ leg, ports: z.object({ speech: z.number(), floor: z.number() }).optional() })),
   }),
-  report.extend({ type: z.literal('media-connected'), leg, floorGranted: z.boolean() }),
+  report.extend({
+    type: z.literal('media-connected'),
+    leg,
+    floorGranted: z.boolean(),
+    /** With a grant: the value for `mc_ssrc` in the answer (TS 24.380 14.3.6). */
+    talkerSsrc: z.number().optional(),
+  }),
   /** T4 expired (TS 24.380 6.3.4.3.5). */
   report.extend({ type: z.literal('floor-inactive') }),
   /** The client keeps sending voice after repeated Floor Revokes (6.3.5.7). */

@@ -1,0 +1,173 @@
+import type { MediaParticipant, MediaReport } from '@wilco/contracts';
+import { messageOf, type Logger } from '@wilco/platform';
+import type { AddressPolicy } from './address-policy';
+import { Alarm } from './alarm';
+import { FloorServer, type ClientMessage } from './domain/floor-server';
+import type { FloorOutput, FloorSettings } from './domain/floor-types';
+import { Relay, type Voice } from './domain/relay';
+import type { Endpoint } from './domain/stream-peer';
+import { MediaLeg, type LegOwner } from './media-leg';
+import type { MediaMetrics } from './media-metrics';
+import type { PortPool } from './port-pool';
+
+/** The size of a payload that holds one NO_DATA frame, which listeners send to keep a NAT open. */
+const NO_DATA_BYTES = 2;
+
+export interface SessionContext {
+  readonly advertise: string;
+  readonly pool: PortPool;
+  readonly policy: AddressPolicy;
+  readonly metrics: MediaMetrics;
+  readonly logger: Logger;
+  report(report: MediaReport): void;
+}
+
+/** The media of one call: joins its legs to the floor control server and the relay. */
+export class MediaSession implements LegOwner {
+  private readonly legs = new Map<string, MediaLeg>();
+  private readonly alarm = new Alarm(() => this.onAlarm());
+  private readonly floor: FloorServer;
+  private readonly relay: Relay;
+
+  constructor(
+    private readonly call: string,
+    settings: FloorSettings,
+    private readonly context: SessionContext,
+  ) {
+    this.floor = new FloorServer(settings);
+    this.relay = new Relay(context.metrics);
+  }
+
+  async reservePorts(ids: readonly string[]): Promise<void> {
+    const { advertise, logger, metrics } = this.context;
+    const cause = await this.openLegs(ids).catch(messageOf);
+    const legs = ids.map((leg) => ({ leg, ports: this.legs.get(leg)?.block.ports }));
+    if (cause !== undefined) {
+      const refused = legs.filter(({ ports }) => !ports).length;
+      metrics.legWithoutPorts({}, refused);
+      logger.warn({ legs: refused, cause }, 'legs got no media ports');
+    }
+    this.context.report({ type: 'ports-reserved', call: this.call, address: advertise, legs });
+  }
+
+  connect(participants: readonly MediaParticipant[]): void {
+    const entrants = participants.flatMap((participant) => {
+      const leg = this.legs.get(participant.leg);
+      if (!leg) {
+        this.context.logger.warn({ leg: participant.leg }, 'a leg without ports cannot be connected');
+        if (participant.awaitsAnswer)
+          this.carryOut({ type: 'connected', leg: participant.leg, talkerSsrc: undefined });
+        return [];
+      }
+      const { formats: [format] = [], direction } = participant.remote.speech ?? {};
+      if (format && (direction === 'sendrecv' || direction === 'recvonly')) this.relay.add(leg, format);
+      else this.relay.remove(leg);
+      return leg.connect(participant, this.context.policy);
+    });
+    this.floor.join(entrants, performance.now());
+    this.settle();
+  }
+
+  confirm(leg: string): void {
+    this.floor.confirm(leg, performance.now());
+    this.settle();
+  }
+
+  drop(id: string): void {
+    const leg = this.legs.get(id);
+    if (!leg) return;
+    this.legs.delete(id);
+    this.relay.remove(leg);
+    leg.close();
+    this.floor.leave(id, performance.now());
+    this.settle();
+  }
+
+  /** TS 24.380 6.3.4.6.2. */
+  close(): void {
+    this.alarm.stop();
+    for (const leg of this.legs.values()) leg.close();
+    this.legs.clear();
+  }
+
+  onVoice(leg: MediaLeg, voice: Voice): void {
+    const { payloadStart, payloadEnd } = voice.header;
+    if (payloadEnd - payloadStart <= NO_DATA_BYTES && !this.floor.isTalker(leg.id)) return;
+    const ssrc = this.floor.voice(leg.id, performance.now());
+    if (ssrc === undefined) this.context.metrics.dropped({ stream: 'speech', reason: 'no-floor' });
+    else this.relay.forward(leg, voice, ssrc);
+    this.settle();
+  }
+
+  onFloorMessage(leg: MediaLeg, message: ClientMessage, moved: boolean): void {
+    this.floor.receive(leg.id, message, performance.now(), { moved });
+    this.settle();
+  }
+
+  onLearnt(leg: MediaLeg, stream: string, { address, port }: Endpoint): void {
+    this.context.logger.debug({ leg: leg.id, stream, address, port }, 'media address learnt');
+  }
+
+  onFault(error: unknown): void {
+    this.context.logger.error({ err: error }, 'media fault');
+  }
+
+  /** Resolves with the reason if it had to stop short. */
+  private async openLegs(ids: readonly string[]): Promise<string | undefined> {
+    for (const id of ids) {
+      if (this.legs.has(id)) continue;
+      const block = await this.context.pool.take();
+      if (!block) return 'all ports are in use: widen --media-ports or add a replica';
+      this.legs.set(id, new MediaLeg(id, block, this, this.context.metrics));
+    }
+    return undefined;
+  }
+
+  private onAlarm(): void {
+    this.floor.advance(performance.now());
+    this.settle();
+  }
+
+  /** Follows each input to the floor control server. One leg's fault must not keep the rest from being told. */
+  private settle(): void {
+    for (const output of this.floor.takeOutputs()) {
+      try {
+        this.carryOut(output);
+      } catch (error) {
+        this.onFault(error);
+      }
+    }
+    this.alarm.ringBy(this.floor.deadline);
+  }
+
+  private carryOut(output: FloorOutput): void {
+    const { call, context } = this;
+    switch (output.type) {
+      case 'send':
+        return this.legs.get(output.leg)?.sendFloorMessage(output.message);
+      case 'connected': {
+        const { leg, talkerSsrc } = output;
+        return context.report({
+          type: 'media-connected',
+          call,
+          leg,
+          floorGranted: talkerSsrc !== undefined,
+          talkerSsrc,
+        });
+      }
+      case 'granted':
+        context.metrics.granted({});
+        return context.logger.info({ leg: output.leg, user: output.user }, 'floor granted');
+      case 'released':
+        context.metrics.released({ reason: output.reason });
+        return context.logger.info(
+          { leg: output.leg, user: output.user, reason: output.reason },
+          'floor released',
+        );
+      case 'inactive':
+        return context.report({ type: 'floor-inactive', call });
+      case 'revoke-ignored':
+        return context.report({ type: 'revoke-ignored', call, leg: output.leg });
+    }
+  }
+}
