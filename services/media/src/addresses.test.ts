@@ -1,4 +1,5 @@
 import { afterEach, beforeEach, describe, expect, it } from 'vitest';
+import { eventually } from './testing/eventually';
 import { frameOf, type Handset } from './testing/handset';
 import { Rig } from './testing/rig';
 
@@ -23,7 +24,7 @@ async function openSpeechPort(handset: Handset): Promise<void> {
   const received = (): Promise<number> => rig.metric('wilco_media_packets_received_total');
   const before = await received();
   handset.sendPayload(Buffer.alloc(0));
-  await expect.poll(received).toBe(before + 1);
+  await eventually(received).toBe(before + 1);
 }
 
 describe('a port learns its peer', () => {
@@ -58,7 +59,7 @@ describe('a port learns its peer', () => {
     await rig.connect(ann, bob);
     stranger.signal({ type: 'request' });
     await openSpeechPort(stranger);
-    await expect.poll(() => rig.dropped('floor', 'foreign')).toBe(1);
+    await eventually(() => rig.dropped('floor', 'foreign')).toBe(1);
     await ann.takeFloor();
     ann.say(1);
     await bob.hear();
@@ -70,9 +71,9 @@ describe('a port learns its peer', () => {
     await rig.connect(ann, bob);
     noisy.sendRaw('floor', Buffer.from('noise'));
     noisy.sendRaw('speech', Buffer.from('noise'));
-    await expect
-      .poll(() => Promise.all([rig.dropped('floor', 'malformed'), rig.dropped('speech', 'malformed')]))
-      .toEqual([1, 1]);
+    await eventually(() =>
+      Promise.all([rig.dropped('floor', 'malformed'), rig.dropped('speech', 'malformed')]),
+    ).toEqual([1, 1]);
     await bob.takeFloor();
     bob.say(1);
     expect((await ann.hear()).frames).toEqual([frameOf(1)]);
@@ -88,9 +89,9 @@ describe('a port learns its peer', () => {
       await ann.hear();
       third.signal({ type: 'release' });
       third.say(2);
-      await expect
-        .poll(() => Promise.all([rig.dropped('floor', 'foreign'), rig.dropped('speech', 'foreign')]))
-        .toEqual([1, 1]);
+      await eventually(() =>
+        Promise.all([rig.dropped('floor', 'foreign'), rig.dropped('speech', 'foreign')]),
+      ).toEqual([1, 1]);
       bob.say(3);
       expect((await ann.hear()).frames).toEqual([frameOf(3)]);
     },
@@ -116,7 +117,7 @@ describe('a denied range', () => {
     await rig.connect(denied, ann, bob);
     denied.signal({ type: 'request' });
     await openSpeechPort(denied);
-    await expect.poll(() => rig.dropped('floor', 'foreign')).toBe(1);
+    await eventually(() => rig.dropped('floor', 'foreign')).toBe(1);
     await ann.takeFloor();
     ann.say(1);
     await bob.hear();

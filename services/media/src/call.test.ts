@@ -1,4 +1,5 @@
 import { afterEach, beforeEach, describe, expect, it } from 'vitest';
+import { eventually } from './testing/eventually';
 import { frameOf, HANDSET_SSRC, type Handset } from './testing/handset';
 import { CALL, Rig } from './testing/rig';
 
@@ -154,7 +155,7 @@ describe('the relay over UDP', () => {
     await bob.told('taken');
     bob.sendPayload(Buffer.alloc(0));
     bob.sendPayload(Buffer.of(0xf0, 0x7c));
-    await expect.poll(() => rig.metric('wilco_media_packets_received_total')).toBe(2);
+    await eventually(() => rig.metric('wilco_media_packets_received_total')).toBe(2);
     bob.signal({ type: 'request' });
     expect(await bob.floorMessages.next()).toMatchObject({ type: 'deny' });
   });
@@ -171,7 +172,7 @@ describe('the relay over UDP', () => {
     await rig.connect(ann, bob.participant({}, direction));
     await ann.takeFloor();
     ann.say(1);
-    await expect.poll(() => rig.metric('wilco_media_packets_received_total')).toBe(1);
+    await eventually(() => rig.metric('wilco_media_packets_received_total')).toBe(1);
     await rig.connect(bob);
     ann.say(2);
     expect((await bob.hear()).frames).toEqual([frameOf(2)]);
@@ -181,7 +182,7 @@ describe('the relay over UDP', () => {
     await rig.connect(ann.participant({}, direction), bob);
     await ann.takeFloor();
     ann.say(1);
-    await expect.poll(() => rig.dropped('speech', 'direction')).toBe(1);
+    await eventually(() => rig.dropped('speech', 'direction')).toBe(1);
     expect(await rig.metric('wilco_media_packets_relayed_total')).toBe(0);
   });
 

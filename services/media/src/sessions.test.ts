@@ -1,4 +1,5 @@
 import { afterEach, describe, expect, it, onTestFinished, vi } from 'vitest';
+import { eventually } from './testing/eventually';
 import { bindSocket } from './testing/handset';
 import { CALL, controller, Rig, type RigOptions } from './testing/rig';
 
@@ -75,7 +76,7 @@ describe('ports', () => {
     const rig = await start();
     await rig.open();
     await rig.tell({ type: 'reserve-ports', controller, legs: ['a', 'b'] }, { type: 'close' });
-    await expect.poll(() => rig.metric('wilco_media_sessions')).toBe(0);
+    await eventually(() => rig.metric('wilco_media_sessions')).toBe(0);
     expect(await rig.metric('wilco_media_legs')).toBe(0);
     expect(await Promise.all([31200, 31202, 31204, 31206].map(isFree))).toEqual([true, true, true, true]);
   });
