@@ -31,6 +31,11 @@ export function indexOfDelimiter(text: string, wanted: string, from = 0): number
   return -1;
 }
 
+/** Whether every quote and angle bracket is closed. */
+export function isBalanced(text: string): boolean {
+  return indexOfDelimiter(`${text}\n`, '\n') >= 0;
+}
+
 /** Splits outside quotes and angle brackets, trims each piece and leaves out the empty ones. */
 export function splitOn(text: string, delimiter: ',' | ';'): string[] {
   const pieces: string[] = [];

@@ -5,7 +5,7 @@ import type { HasHeaders } from '../message/message';
 import { SipParseError } from '../message/parse-error';
 import { header } from './access';
 import { parseCSeq, type CSeq } from './cseq';
-import { splitOn } from './grammar';
+import { isBalanced, splitOn } from './grammar';
 import { parseNameAddress, type NameAddress } from './name-address';
 import { parseVia, type Via } from './via';
 
@@ -22,7 +22,8 @@ export function fromOf(message: HasHeaders): NameAddress {
 }
 
 export function toOf(message: HasHeaders): NameAddress {
-  return mandatory(message, 'To', parseNameAddress);
+  // An open quote would swallow the tag that a response adds.
+  return mandatory(message, 'To', (value) => (isBalanced(value) ? parseNameAddress(value) : undefined));
 }
 
 export function topViaOf(message: HasHeaders): Via {

@@ -10,7 +10,7 @@ export interface Via extends HostPort {
 }
 
 // Any version is read, so that a request of another version can be told 505.
-const SENT_PROTOCOL = /^SIP\s*\/\s*[\d.]+\s*\/\s*(\S+)\s+(\S+)(?:\s+(:)\s*(\d+)|\s+(\d+))?$/i;
+const SENT_PROTOCOL = /^SIP\s*\/\s*[\d.]+\s*\/\s*(\S+)\s+(\S+)(?:\s+(:)\s*(\d+)|(?<=:)\s+(\d+))?$/i;
 
 export function parseVia(text: string): Via | undefined {
   const { value, parameters } = parseParameterised(text);

@@ -8,7 +8,7 @@ export interface Warning {
 }
 
 export function parseWarning(value: string): Warning | undefined {
-  const [, code, agent, text] = /^(\d{3})\s+(\S+)\s+(\S.*)$/s.exec(value.trim()) ?? [];
+  const [, code, agent, text] = /^(\d{3})\s+([^\s"]+)\s+(\S.*)$/s.exec(value.trim()) ?? [];
   if (agent === undefined || text === undefined) return undefined;
   return { code: Number(code), agent, text: unquote(text) };
 }

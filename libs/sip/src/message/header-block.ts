@@ -50,10 +50,14 @@ export function onOneLine(text: string): string {
 
 function unfold(lines: readonly string[]): string[] {
   const unfolded: string[] = [];
-  for (const line of lines) {
-    const continues = unfolded.length > 0 && (line.startsWith(' ') || line.startsWith('\t'));
-    if (continues) unfolded[unfolded.length - 1] += ` ${line.trimStart()}`;
+  lines.forEach((whole, index) => {
+    const line = isContinuation(lines[index + 1]) ? whole.trimEnd() : whole;
+    if (unfolded.length > 0 && isContinuation(whole)) unfolded[unfolded.length - 1] += ` ${line.trimStart()}`;
     else if (line !== '') unfolded.push(line);
-  }
+  });
   return unfolded;
+}
+
+function isContinuation(line = ''): boolean {
+  return line.startsWith(' ') || line.startsWith('\t');
 }

@@ -1,0 +1,28 @@
+import { describe } from 'vitest';
+import type { CreateStack } from './contract/bench';
+import { cancelling } from './contract/cancelling';
+import { connections } from './contract/connections';
+import { destinations } from './contract/destinations';
+import { lifeCycle } from './contract/life-cycle';
+import { malformedInput } from './contract/malformed-input';
+import { receivingInvites } from './contract/receiving-invites';
+import { receivingRequests } from './contract/receiving-requests';
+import { sendingRequests } from './contract/sending-requests';
+
+const CHAPTERS = {
+  'life cycle': lifeCycle,
+  'receiving requests': receivingRequests,
+  'receiving INVITEs': receivingInvites,
+  'sending requests': sendingRequests,
+  cancelling,
+  destinations,
+  connections,
+  'malformed input': malformedInput,
+};
+
+/** What every SipStack does, seen from a peer on loopback. */
+export function describeSipStack(name: string, create: CreateStack): void {
+  describe(name, () => {
+    for (const [title, chapter] of Object.entries(CHAPTERS)) describe(title, () => chapter(create));
+  });
+}
