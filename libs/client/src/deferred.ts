@@ -1,7 +1,7 @@
 export interface Deferred<T> {
   readonly promise: Promise<T>;
-  readonly resolve: (value: T) => void;
-  readonly reject: (error: Error) => void;
+  resolve(value: T): void;
+  reject(error: Error): void;
 }
 
 /** Nobody has to await it: a rejection that goes unheard does not end the process. */

@@ -1,0 +1,23 @@
+import { Command } from 'commander';
+import { flag } from '../flags';
+import type { ClientFlags } from '../terminal/plan';
+
+export function clientCommand(): Command {
+  return new Command('client')
+    .description('a push-to-talk client in the terminal')
+    .argument('<user>', 'a name such as alice, or an MCPTT ID')
+    .addOption(flag('--server <host:port>', "the server's SIP address").default('127.0.0.1:5060'))
+    .addOption(flag('--transport <name>', 'for SIP').choices(['udp', 'tcp']).default('udp'))
+    .addOption(flag('--site <dir>', 'the site folder (default: the example site)'))
+    .addOption(flag('--data-dir <dir>', "the server's data folder, for minting a token").default('.wilco'))
+    .addOption(flag('--token <jwt>', "an access token (default: one signed with the site's generated key)"))
+    .addOption(flag('--group <name>', "the group to talk on (default: the user's first)"))
+    .addOption(flag('--audio <file>', 'the AMR-WB file to send when talking (default: a radio check)'))
+    .addOption(flag('--save <file>', 'on quitting, save what was heard as a WAV file'))
+    .addOption(
+      flag('--answer-mode <mode>', 'for calls').choices(['automatic', 'manual']).default('automatic'),
+    )
+    .action(async (user: string, flags: ClientFlags) => {
+      process.exitCode = await (await import('../terminal/run-client')).runClient(user, flags);
+    });
+}

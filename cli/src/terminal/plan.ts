@@ -1,0 +1,76 @@
+import type { ClientOptions } from '@wilco/client';
+import {
+  domainOf,
+  FormatError,
+  memberOf,
+  toGroupId,
+  toMcpttId,
+  type GroupId,
+  type McpttId,
+} from '@wilco/mcptt';
+import { parseHostPort } from '@wilco/sip';
+import { loadSite, uriOfName, type Site } from '@wilco/site';
+import { EXAMPLE_SITE } from '../package-files';
+import { resolveUser, tokenFor } from '../tokens';
+import { UsageError } from '../usage-error';
+
+export interface ClientFlags {
+  readonly server: string;
+  readonly transport: 'udp' | 'tcp';
+  readonly site?: string;
+  readonly dataDir: string;
+  readonly token?: string;
+  readonly group?: string;
+  readonly audio?: string;
+  readonly save?: string;
+  readonly answerMode: 'automatic' | 'manual';
+}
+
+/** Who logs on where, and to which groups. */
+export interface Plan {
+  readonly site: Site;
+  readonly options: ClientOptions;
+  /** The one to talk on comes first. */
+  readonly groups: readonly GroupId[];
+}
+
+const SIP_PORT = 5060;
+
+function serverOf(text: string): ClientOptions['server'] {
+  const { host, port = SIP_PORT } = parseHostPort(text) ?? {};
+  if (!host || port === 0) throw new UsageError('--server must be HOST or HOST:PORT, such as 127.0.0.1:5060');
+  return { host, port };
+}
+
+export function identityOf<Id>(name: string, domain: string, convert: (uri: string) => Id): Id {
+  try {
+    return convert(uriOfName(name, domain));
+  } catch (error) {
+    throw error instanceof FormatError ? new UsageError(error.message) : error;
+  }
+}
+
+export async function planOf(name: string, flags: ClientFlags): Promise<Plan> {
+  const server = serverOf(flags.server);
+  const site = await loadSite(flags.site || EXAMPLE_SITE);
+  const { settings } = site;
+  // With a token of their own, the user may belong to a server whose site is not at hand.
+  const user: McpttId = flags.token ? identityOf(name, settings.domain, toMcpttId) : resolveUser(site, name);
+  const isOfSite = site.users.some(({ id }) => id === user);
+  const domain = isOfSite ? settings.domain : (domainOf(user) ?? settings.domain);
+  const chosen = flags.group ? [identityOf(flags.group, domain, toGroupId)] : [];
+  const memberships = site.groups.filter((group) => memberOf(group, user)).map(({ id }) => id);
+  return {
+    site,
+    groups: [...new Set([...chosen, ...memberships])],
+    options: {
+      server,
+      domain,
+      transport: flags.transport,
+      answerMode: flags.answerMode,
+      publicIdentity: user,
+      token: flags.token || (await tokenFor(site, flags.dataDir, user)),
+      serviceIdentity: domain === settings.domain ? settings.psi.participating : undefined,
+    },
+  };
+}
