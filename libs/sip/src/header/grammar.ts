@@ -18,6 +18,7 @@ export function unquote(text: string): string {
 
 /** The index of the first `wanted` that is outside quotes and angle brackets, or -1. */
 export function indexOfDelimiter(text: string, wanted: string, from = 0): number {
+  if (!text.includes(wanted, from)) return -1;
   let closer: '"' | '>' | undefined;
   for (let index = from; index < text.length; index++) {
     const character = text[index];

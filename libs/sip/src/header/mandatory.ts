@@ -9,25 +9,30 @@ import { isBalanced, splitOn } from './grammar';
 import { parseNameAddress, type NameAddress } from './name-address';
 import { parseVia, type Via } from './via';
 
+const readCSeq = rememberingLast(parseCSeq);
+const readFrom = rememberingLast(parseNameAddress);
+// An open quote would swallow the tag that a response adds.
+const readTo = rememberingLast((text) => (isBalanced(text) ? parseNameAddress(text) : undefined));
+const readTopVia = rememberingLast((line) => parseVia(splitOn(line, ',')[0] ?? ''));
+
 export function callIdOf(message: HasHeaders): string {
   return mandatory(message, 'Call-ID', (value) => (/^\S+$/.test(value) ? value : undefined));
 }
 
 export function cseqOf(message: HasHeaders): CSeq {
-  return mandatory(message, 'CSeq', parseCSeq);
+  return mandatory(message, 'CSeq', readCSeq);
 }
 
 export function fromOf(message: HasHeaders): NameAddress {
-  return mandatory(message, 'From', parseNameAddress);
+  return mandatory(message, 'From', readFrom);
 }
 
 export function toOf(message: HasHeaders): NameAddress {
-  // An open quote would swallow the tag that a response adds.
-  return mandatory(message, 'To', (value) => (isBalanced(value) ? parseNameAddress(value) : undefined));
+  return mandatory(message, 'To', readTo);
 }
 
 export function topViaOf(message: HasHeaders): Via {
-  return mandatory(message, 'Via', parseFirstVia);
+  return mandatory(message, 'Via', readTopVia);
 }
 
 export function fromTagOf(message: HasHeaders): string | undefined {
@@ -39,7 +44,7 @@ export function toTagOf(message: HasHeaders): string | undefined {
 }
 
 export function parseFirstVia(line: string | undefined): Via | undefined {
-  return parseVia(splitOn(line ?? '', ',')[0] ?? '');
+  return readTopVia(line ?? '');
 }
 
 function mandatory<Value>(
@@ -52,4 +57,13 @@ function mandatory<Value>(
   const value = parse(text);
   if (value === undefined) throw new SipParseError(`Malformed ${name} header`);
   return value;
+}
+
+/** Each layer asks for these headers of the message in hand, and plain messages have nowhere to keep them. */
+function rememberingLast<Value>(parse: (text: string) => Value): (text: string) => Value {
+  let last: { text: string; value: Value } | undefined;
+  return (text) => {
+    if (last?.text !== text) last = { text, value: parse(text) };
+    return last.value;
+  };
 }

@@ -27,6 +27,7 @@ export function longName(name: string): string {
 
 export function sameName(first: string, second: string): boolean {
   if (first === second) return true;
-  const [one, other] = [longName(first), longName(second)];
+  const one = longName(first);
+  const other = longName(second);
   return one.length === other.length && one.toLowerCase() === other.toLowerCase();
 }

@@ -3,6 +3,7 @@ import { request } from '../../test/samples';
 import { header } from '../header/access';
 import type { Flow } from './flow';
 import { returnPath, stampVia } from './return-path';
+import { targetOf } from './target';
 
 const source: Flow = { transport: 'udp', address: '192.0.2.1', port: 4000 };
 const via = (rest: string) => request('BYE', ['Via', `SIP/2.0/UDP ${rest}`]);
@@ -43,5 +44,19 @@ describe('returnPath', () => {
       flow,
       fallback: { transport: 'tcp', address: '192.0.2.1', port: 5070 },
     });
+  });
+});
+
+describe('targetOf', () => {
+  it.each([
+    ['sip:a@Host.invalid', { host: 'host.invalid', port: 5060, transport: undefined }],
+    ['sip:[::1]:5070;transport=TCP', { host: '::1', port: 5070, transport: 'tcp' }],
+    ['sip:host.invalid;maddr=10.9.9.9', { host: 'host.invalid', port: 5060, transport: undefined }],
+  ])('finds where %s leads', (uri, target) => {
+    expect(targetOf(uri)).toEqual(target);
+  });
+
+  it('never sends in the clear what asks for TLS', () => {
+    expect(targetOf('sips:host.invalid;transport=tcp')).toEqual(new Error('Unsupported transport'));
   });
 });
