@@ -11,8 +11,10 @@ const wish = z.object({
 });
 
 export const userAffiliationMessageSchema = z.discriminatedUnion('type', [
-  /** TS 24.379 9.2.2.2.3 from step 10: all the groups that the client wants. */
-  wish.extend({ type: z.literal('published'), expires: z.number(), pId: z.string().optional() }),
+  /** TS 24.379 9.2.2.2.3 from step 10: all the groups that the client wants. A refresh names none. */
+  wish
+    .partial({ groups: true })
+    .extend({ type: z.literal('published'), expires: z.number(), pId: z.string().optional() }),
   /** 9.2.2.2.15: the groups to add at log-on. */
   wish.extend({ type: z.literal('logged-on') }),
   /** 7.3.5. Without a client: the user's last one has gone. */

@@ -53,8 +53,14 @@ export const legMessages = [
   z.object({ type: z.literal('cancel'), leg }),
   z.object({ type: z.literal('ack'), leg }),
   /** A new offer on a connected leg. `accept` or `reject` answers it, and the leg goes on either way. */
-  z.object({ type: z.literal('modify'), leg, media: mediaDescriptionSchema, signallingAddress }),
-  z.object({ type: z.literal('release'), leg }),
+  z.object({
+    type: z.literal('modify'),
+    leg,
+    replyTo: legEndSchema,
+    media: mediaDescriptionSchema,
+    signallingAddress,
+  }),
+  z.object({ type: z.literal('release'), leg, by: z.enum(['client', 'server']) }),
 ] as const;
 
 export const legMessageSchema = z.discriminatedUnion('type', legMessages);

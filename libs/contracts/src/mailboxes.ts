@@ -1,15 +1,21 @@
 import { z } from 'zod';
 import { groupAffiliationMessageSchema, userAffiliationMessageSchema } from './affiliation';
-import { legMessages, legMessageSchema } from './leg';
+import { legMessages } from './leg';
 import { mediaReports, mediaSessionMessageSchema } from './media';
 import { publicIdentityMessageSchema, servedUserMessageSchema } from './participating-function';
 import { operation, type Operation, type ServiceName } from './subjects';
 import { notifySchema } from './subscription';
 
+/** Any replica may fire a timer, but only the edge that holds a client's flow can act on it. */
+const timerDue = z.object({ type: z.literal('due'), timer: z.string() });
+
 /** Every kind of record: the service that owns it, and the letters that it takes. */
 export const MAILBOXES = {
-  'sip-leg': { service: 'sip-edge', message: legMessageSchema },
-  'sip-subscription': { service: 'sip-edge', message: notifySchema },
+  'sip-leg': { service: 'sip-edge', message: z.discriminatedUnion('type', [...legMessages, timerDue]) },
+  'sip-subscription': {
+    service: 'sip-edge',
+    message: z.discriminatedUnion('type', [notifySchema, timerDue]),
+  },
   'sip-registration': { service: 'sip-edge', message: z.never() },
   'public-identity': { service: 'participating-function', message: publicIdentityMessageSchema },
   'served-user': { service: 'participating-function', message: servedUserMessageSchema },

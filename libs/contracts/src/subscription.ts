@@ -7,7 +7,8 @@ export const eventPackageSchema = z.enum(['presence', 'poc-settings']);
 export const subscriptionSchema = z.object({
   /** The edge's end of the subscription. */
   subscriber: addressSchema('sip-subscription'),
-  /** The subscriber's client. The subscription ends when it logs off. */
+  /** The subscriber and its client. The subscription ends when that logs off. */
+  user: mcpttIdSchema,
   clientId: clientIdSchema,
   event: eventPackageSchema,
   /** Whose state is wanted. */

@@ -1,0 +1,61 @@
+import type { DynamicModule } from '@nestjs/common';
+import type { ServiceName } from '@wilco/contracts';
+import {
+  createLogger,
+  parseConfig,
+  Runtime,
+  type Config,
+  type Logger,
+  type RawConfig,
+} from '@wilco/platform';
+import { formatFault, loadSite, type Site } from '@wilco/site';
+import { EXAMPLE_SITE } from './package-files';
+
+interface ServiceModule {
+  register(options: { site: Site }): DynamicModule;
+}
+
+const MODULES: Record<ServiceName, () => Promise<ServiceModule>> = {
+  'user-profile': async () => (await import('@wilco/service-user-profile')).UserProfileModule,
+  'group-management-proxy': async () =>
+    (await import('@wilco/service-group-management-proxy')).GroupManagementProxyModule,
+  affiliation: async () => (await import('@wilco/service-affiliation')).AffiliationModule,
+  media: async () => (await import('@wilco/service-media')).MediaModule,
+  'controlling-function': async () =>
+    (await import('@wilco/service-controlling-function')).ControllingFunctionModule,
+  'participating-function': async () =>
+    (await import('@wilco/service-participating-function')).ParticipatingFunctionModule,
+  'sip-edge': async () => (await import('@wilco/service-sip-edge')).SipEdgeModule,
+};
+
+export type ServerOptions = RawConfig & { site?: string | undefined };
+
+export interface RunningServer {
+  readonly config: Config;
+  readonly site: Site;
+  readonly logger: Logger;
+  /** 0 in a process without the edge. */
+  readonly sipPort: number;
+  readonly httpPort: number;
+  stop(): Promise<void>;
+}
+
+/** A process that is waiting for NATS or Redis has not resolved yet, and answers `/readyz` with 503. */
+export async function startServer({ site: directory, ...flags }: ServerOptions): Promise<RunningServer> {
+  const config = parseConfig(flags);
+  const site = await loadSite(directory || EXAMPLE_SITE);
+  const logger = createLogger(config.logLevel);
+  for (const warning of site.warnings) logger.warn(formatFault(warning));
+
+  const modules = new Map<ServiceName, DynamicModule>();
+  for (const service of config.only) modules.set(service, (await MODULES[service]()).register({ site }));
+  const runtime = new Runtime(config, logger);
+  runtime.metrics.includeProcess();
+  await runtime.start(modules);
+
+  const edge = modules.has('sip-edge')
+    ? runtime.get('sip-edge', (await import('@wilco/service-sip-edge')).SipEdge)
+    : undefined;
+  const { httpPort } = runtime;
+  return { config, site, logger, sipPort: edge?.port ?? 0, httpPort, stop: () => runtime.stop() };
+}

@@ -1,0 +1,94 @@
+import type { MediaParticipant } from '@wilco/contracts';
+import type { MediaDescription, SpeechFormat } from '@wilco/mcptt';
+import type { DescribedLeg, GroupCall, Leg, LocalMedia } from './group-call';
+
+/** An implicit floor request that has won the floor. */
+export interface Grant {
+  readonly talkerSsrc?: number | undefined;
+}
+
+const MIRRORED = {
+  sendrecv: 'sendrecv',
+  sendonly: 'recvonly',
+  recvonly: 'sendonly',
+  inactive: 'inactive',
+} as const;
+const DYNAMIC_PAYLOAD_TYPES = [96, 97] as const;
+const LOWEST_PRIORITY = 1;
+
+/** The caller's format first, so that its voice needs no repacking; then the other alignment of AMR-WB. */
+export function formatsToOffer({ speech }: MediaDescription): SpeechFormat[] {
+  return (speech?.formats ?? []).slice(0, 1).flatMap((first) => {
+    const payloadType = DYNAMIC_PAYLOAD_TYPES[first.payloadType === DYNAMIC_PAYLOAD_TYPES[0] ? 1 : 0];
+    return [first, { ...first, payloadType, octetAlign: !first.octetAlign }];
+  });
+}
+
+/** TS 24.379 6.3.3.1.1, TS 24.380 14.2. */
+export const offerTo = (
+  { receiveOnly, maxPriority }: Leg,
+  local: LocalMedia,
+  call: GroupCall,
+): MediaDescription => ({
+  speech: { address: local.address, port: local.speech, formats: [...call.formats], direction: 'sendrecv' },
+  floor: {
+    address: local.address,
+    port: local.floor,
+    priority: receiveOnly ? undefined : maxPriority || undefined,
+  },
+});
+
+/** TS 24.380 14.3.3. */
+function negotiatedPriority({ remote, receiveOnly, maxPriority }: DescribedLeg): number | undefined {
+  const asked = remote.description.floor?.priority;
+  if (asked === undefined || receiveOnly) return undefined;
+  return Math.max(Math.min(asked, maxPriority ?? LOWEST_PRIORITY), LOWEST_PRIORITY);
+}
+
+/** TS 24.380 14.3.5: the request of one who joins a running call does not count. */
+const requestsFloor = ({ role, phase, remote, receiveOnly }: DescribedLeg): boolean =>
+  role === 'initiator' &&
+  phase === 'unanswered' &&
+  !receiveOnly &&
+  remote.description.floor?.implicitRequest === true;
+
+const localFloorSsrc = (leg: DescribedLeg): number | undefined =>
+  leg.role !== 'member' && leg.remote.description.floor?.floorSsrc !== undefined ? leg.floorSsrc : undefined;
+
+/** TS 24.379 6.3.3.2.1, TS 24.380 14.3: an answer holds only what was offered. */
+export function answerTo(leg: DescribedLeg, grant?: Grant): MediaDescription {
+  const { local } = leg;
+  const { speech, floor } = leg.remote.description;
+  return {
+    speech: speech && {
+      address: local.address,
+      port: local.speech,
+      formats: speech.formats.slice(0, 1),
+      direction: MIRRORED[speech.direction],
+    },
+    floor: floor && {
+      address: local.address,
+      port: local.floor,
+      priority: negotiatedPriority(leg),
+      implicitRequest: grant && true,
+      granted: (grant && floor.granted) || undefined,
+      // Release 13 has no mc_ssrc. A client that knows mc_floor_ssrc is newer.
+      ssrc: floor.floorSsrc === undefined ? undefined : grant?.talkerSsrc,
+      floorSsrc: localFloorSsrc(leg),
+    },
+  };
+}
+
+/** `offered` is what we offered the leg, when its description is an answer to that. */
+export const participantOf = (leg: DescribedLeg, offered?: readonly SpeechFormat[]): MediaParticipant => ({
+  leg: leg.id,
+  user: leg.user,
+  remote: leg.remote.description,
+  localFormats: [...(offered ?? leg.remote.description.speech?.formats.slice(0, 1) ?? [])],
+  signallingAddress: leg.remote.signallingAddress,
+  receiveOnly: leg.receiveOnly,
+  maxPriority: negotiatedPriority(leg),
+  localFloorSsrc: localFloorSsrc(leg),
+  implicitRequest: requestsFloor(leg),
+  awaitsAnswer: leg.phase === 'unanswered',
+});

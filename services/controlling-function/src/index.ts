@@ -1,0 +1,1 @@
+export { ControllingFunctionModule } from './controlling-function.module';

@@ -1,0 +1,1 @@
+export { GroupManagementProxyModule } from './group-management-proxy.module';

@@ -1,0 +1,98 @@
+import { inOrder, refusal, type Check, type Invite, type Refusal } from '@wilco/contracts';
+import { activeProfile, warningText, type GroupId, type User } from '@wilco/mcptt';
+import { clientAt, holdings, settingsOf, userOf, type Client, type UserStep } from './served-user';
+
+export interface OriginatingFacts {
+  readonly user: User | undefined;
+  /** The group that is called, if a controlling function for it is known. */
+  readonly group: GroupId | undefined;
+}
+
+interface GroupCallAttempt {
+  readonly invite: Invite;
+  readonly user: User;
+  readonly maxGroupCalls: number | undefined;
+  /** The other groups in whose calls the user takes part, on any client. */
+  readonly otherCalls: number;
+}
+
+const GROUP_SESSION_TYPES = [undefined, 'prearranged', 'chat'];
+
+const asksForGroupCall: Check<GroupCallAttempt> = ({ invite }) =>
+  GROUP_SESSION_TYPES.includes(invite.info.sessionType)
+    ? undefined
+    : refusal(403, warningText(100, 'an unsupported session type'));
+
+const mayMakeGroupCalls: Check<GroupCallAttempt> = ({ invite, user }) => {
+  if (invite.info.sessionType === 'chat') return user.chatCalls ? undefined : refusal(403, 108);
+  return user.prearrangedCalls ? undefined : refusal(403, 109);
+};
+
+const offersSpeechCodec: Check<GroupCallAttempt> = ({ invite }) =>
+  invite.media.speech ? undefined : refusal(488);
+
+const withinGroupCallLimit: Check<GroupCallAttempt> = ({ otherCalls, maxGroupCalls = Infinity }) =>
+  otherCalls < maxGroupCalls ? undefined : refusal(486, 103);
+
+const admit = inOrder<GroupCallAttempt>(
+  asksForGroupCall,
+  mayMakeGroupCalls, //    step 3: 403, 109
+  offersSpeechCodec, //    step 4: 488
+  withinGroupCallLimit, // step 5: 486, 103
+);
+
+export function refuseInvite(step: UserStep, { leg, replyTo }: Invite, refused: Refusal): void {
+  step.send(replyTo, { type: 'reject', leg, refusal: refused });
+  step.log('info', 'call refused', { user: step.id, ...refused });
+}
+
+function attemptOf(
+  step: UserStep,
+  invite: Invite,
+  client: Client,
+  user: User,
+  group?: GroupId,
+): GroupCallAttempt {
+  const { maxGroupCalls } = activeProfile(user, settingsOf(client, step.now)?.entity?.profileIndex);
+  const others = holdings(step, 'leg')
+    .map(([, leg]) => leg)
+    .filter((leg) => leg.group !== group && (leg.phase === 'connected' || leg.direction === 'originating'));
+  return { invite, user, maxGroupCalls, otherCalls: new Set(others.map((leg) => leg.group)).size };
+}
+
+/** TS 24.379 10.1.1.3.1.1. */
+export function originateGroupCall(step: UserStep, invite: Invite, { user, group }: OriginatingFacts): void {
+  const client = invite.client && clientAt(step, invite.client, invite.info.clientId); // step 2
+  if (!client || !user) return refuseInvite(step, invite, { ...refusal(404, 141), check: 'callerIsBound' }); // step 2a
+  const refused = admit(attemptOf(step, invite, client, user, group));
+  if (refused) return refuseInvite(step, invite, refused);
+  if (!group) return refuseInvite(step, invite, { ...refusal(404, 142), check: 'controllerIsKnown' }); // step 8
+
+  const { clientId } = client;
+  const { leg, media, featureTags, resourcePriority, signallingAddress } = invite;
+  const controller = { kind: 'group-call', id: group } as const;
+  const { callId } = step;
+  step.parts.set(leg, {
+    kind: 'leg',
+    direction: 'originating',
+    phase: 'inviting',
+    clientId,
+    group,
+    callId,
+    edge: invite.replyTo,
+    controller,
+  });
+  // Step 13a: no alias is ever active, so none is passed on.
+  const { functionalAlias, accessToken, ...info } = invite.info;
+  step.send(controller, {
+    type: 'invite',
+    leg,
+    replyTo: { kind: 'served-user', id: step.id },
+    info: { ...info, requestUri: group, callingUserId: userOf(step), clientId }, // steps 10 and 12
+    media, //                                                                       step 13
+    featureTags,
+    resourcePriority, //                                                            step 15
+    signallingAddress,
+  });
+  step.log('info', 'call admitted', { user: step.id, group });
+}

@@ -1,0 +1,95 @@
+import type { LegEnd, Origin, Subscription } from '@wilco/contracts';
+import { sameOrigin } from '@wilco/contracts';
+import type { ClientId, GroupId, McpttId, PocSettingsEntity } from '@wilco/mcptt';
+import type { Step } from '@wilco/platform';
+
+/** A client's poc-settings publication (RFC 3903). */
+export interface Settings {
+  readonly entityTag: string;
+  readonly expiresAt: number;
+  readonly entity?: PocSettingsEntity | undefined;
+}
+
+/** The binding of an MCPTT ID, a client ID and a public identity (TS 24.379 7.3.2, 7.3.3). */
+export interface Client {
+  readonly clientId: ClientId;
+  readonly origin: Origin;
+  /** The binding ends with whichever carried the token, and in any case with the registration. */
+  readonly authorisedBy: 'register' | 'publish';
+  readonly registeredUntil?: number | undefined;
+  readonly settings?: Settings | undefined;
+  /** The entity tag of its latest affiliation publication for each user. */
+  readonly affiliationTags?: Readonly<Record<McpttId, string>> | undefined;
+}
+
+/** The record's id is the MCPTT ID. */
+export interface ServedUser {
+  /** The most recently authorised first. */
+  readonly clients: readonly Client[];
+}
+
+export interface Leg {
+  readonly kind: 'leg';
+  readonly clientId: ClientId;
+  readonly group: GroupId | undefined;
+  readonly callId: string | undefined;
+  readonly direction: 'originating' | 'terminating';
+  readonly phase: 'inviting' | 'connected';
+  readonly edge: LegEnd;
+  readonly controller: LegEnd;
+}
+
+export interface HeldSubscription extends Subscription {
+  readonly kind: 'subscription';
+}
+
+/** What a client has open, and loses when it logs off. */
+export type Holding = Leg | HeldSubscription;
+
+export type UserStep = Step<ServedUser, Holding>;
+
+export const userOf = (step: UserStep): McpttId => step.id as McpttId;
+
+export const endOfBinding = ({ authorisedBy, registeredUntil, settings }: Client): number =>
+  Math.min(registeredUntil ?? Infinity, authorisedBy === 'publish' ? (settings?.expiresAt ?? 0) : Infinity);
+
+/** A binding is void from the moment that it expires, even if its timer has not fired yet. */
+export const boundClients = (step: UserStep): Client[] =>
+  step.state?.clients.filter((client) => endOfBinding(client) > step.now) ?? [];
+
+export const clientsAt = (step: UserStep, origin: Origin): Client[] =>
+  boundClients(step).filter((client) => sameOrigin(origin, client.origin));
+
+/** The client that a request comes from. What it calls itself only chooses among those that share its origin. */
+export function clientAt(step: UserStep, origin: Origin, claimedId: string | undefined): Client | undefined {
+  const candidates = clientsAt(step, origin);
+  return candidates.find(({ clientId }) => clientId === claimedId) ?? candidates[0];
+}
+
+export const settingsOf = (client: Client | undefined, now: number): Settings | undefined =>
+  client?.settings && client.settings.expiresAt > now ? client.settings : undefined;
+
+export const holdings = <Kind extends Holding['kind']>(
+  step: UserStep,
+  kind: Kind,
+): [string, Extract<Holding, { kind: Kind }>][] =>
+  [...step.parts].filter((part): part is [string, Extract<Holding, { kind: Kind }>] => part[1].kind === kind);
+
+/** What lasts longer is "for ever", and needs no timer. */
+const LONGEST_TIMER_MS = 10 * 365 * 86_400_000;
+
+export function storeClients(step: UserStep, clients: readonly Client[]): void {
+  step.state = clients.length > 0 ? { clients } : undefined;
+  const next = Math.min(
+    ...clients.flatMap((client) => [endOfBinding(client), client.settings?.expiresAt ?? Infinity]),
+  );
+  step.setTimer('expiry', next < step.now + LONGEST_TIMER_MS ? next : undefined);
+}
+
+export function updateClient(step: UserStep, clientId: ClientId, changes: Partial<Client>): void {
+  const clients = step.state?.clients ?? [];
+  storeClients(
+    step,
+    clients.map((client) => (client.clientId === clientId ? { ...client, ...changes } : client)),
+  );
+}

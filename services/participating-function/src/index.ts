@@ -1,0 +1,1 @@
+export { ParticipatingFunctionModule } from './participating-function.module';

@@ -1,0 +1,87 @@
+import { refusal } from '@wilco/contracts';
+import { warningText } from '@wilco/mcptt';
+import { toTagOf, type IncomingRequest } from '@wilco/sip';
+import type { EdgeContext, Received } from './context';
+import { Bodies } from './domain/bodies';
+import { ALLOW, SUPPORTED } from './domain/edge';
+import { refusing, refusingBecause, type Reply } from './domain/reply';
+import {
+  acceptHeader,
+  ALLOW_EVENTS,
+  screenBodies,
+  screenHeaders,
+  screenService,
+  serviceNamedBy,
+} from './domain/screening';
+import type { Arrival } from './domain/trust';
+import { Legs } from './legs';
+import { Publications } from './publications';
+import { Registrar } from './registrar';
+import { Subscriptions } from './subscriptions';
+
+const CAPABILITIES: Reply = { status: 200, headers: [ALLOW, ALLOW_EVENTS, acceptHeader(), SUPPORTED] };
+
+type Handled = Reply | undefined | Promise<Reply | undefined>;
+
+/** Screens a request and hands it to whatever serves its method and its Request-URI. */
+export class Dispatcher {
+  private readonly registrar: Registrar;
+  private readonly publications: Publications;
+  private readonly subscriptions: Subscriptions;
+  private readonly legs: Legs;
+
+  constructor(private readonly context: EdgeContext) {
+    this.registrar = new Registrar(context);
+    this.publications = new Publications(context, this.registrar);
+    this.subscriptions = new Subscriptions(context);
+    this.legs = new Legs(context);
+  }
+
+  handle(arrival: Arrival, incoming: IncomingRequest): Handled {
+    const { request } = arrival;
+    const unfit = screenHeaders(request);
+    if (unfit) return unfit;
+    const bodies = new Bodies(request);
+    return (
+      screenBodies(this.context.edge, request, bodies) ?? this.byMethod({ ...arrival, incoming, bodies })
+    );
+  }
+
+  async acknowledge(arrival: Arrival): Promise<void> {
+    const tag = toTagOf(arrival.request);
+    if (tag !== undefined) await this.legs.acknowledge(arrival, tag);
+  }
+
+  private byMethod(received: Received): Handled {
+    const { request } = received;
+    const { method } = request;
+    const tag = method === 'PUBLISH' ? undefined : toTagOf(request);
+    if (method === 'OPTIONS') return CAPABILITIES;
+    if (method === 'REGISTER') return this.registrar.handle(received);
+    if (tag !== undefined) {
+      return method === 'SUBSCRIBE'
+        ? this.subscriptions.refresh(received, tag)
+        : this.legs.continue(received, tag);
+    }
+    if (method === 'BYE' || method === 'UPDATE') return { status: 481 };
+    return screenService(this.context.edge, request) ?? this.byService(received);
+  }
+
+  private byService(received: Received): Handled {
+    const { edge } = this.context;
+    const { method, uri } = received.request;
+    const service = serviceNamedBy(edge, uri);
+    if (service === undefined)
+      return refusingBecause(edge, 404, `send requests to ${edge.settings.psi.participating}`); // TS 24.379 6.3.7.1
+    if (method === 'PUBLISH' && (service === 'participating' || service === 'terminating')) {
+      return this.publications.handle(received, service);
+    }
+    if (service === 'participating')
+      return method === 'INVITE' ? this.legs.start(received) : this.subscriptions.start(received);
+    const reason =
+      service === 'preEstablished'
+        ? 'pre-established sessions being unsupported'
+        : 'partner systems being unsupported';
+    return refusing(edge, refusal(403, warningText(100, reason)));
+  }
+}

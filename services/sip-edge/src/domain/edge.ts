@@ -1,0 +1,57 @@
+import type { Origin } from '@wilco/contracts';
+import { FOCUS_FEATURE_TAG, MCPTT_CONTACT_TAGS } from '@wilco/mcptt';
+import { formatHostPort, formatNameAddress, nextHop, parseUri } from '@wilco/sip';
+import type { Destination, Dialog, Flow, SipHeader } from '@wilco/sip';
+import type { SiteSettings } from '@wilco/site';
+
+/** This replica, as rules need to know it. */
+export interface Edge {
+  readonly replica: string;
+  /** The advertised address. */
+  readonly host: string;
+  readonly port: number;
+  readonly settings: SiteSettings;
+}
+
+export const ALLOWED_METHODS = 'INVITE ACK CANCEL BYE UPDATE OPTIONS REGISTER PUBLISH SUBSCRIBE'.split(' ');
+export const ALLOW: SipHeader = ['Allow', ALLOWED_METHODS.join(', ')];
+export const SUPPORTED: SipHeader = ['Supported', 'timer'];
+
+const proxyFor = ({ settings }: Edge, { route }: Origin): string | undefined =>
+  route.via === 'core' ? settings.sip.outboundProxy : undefined;
+
+/** A direct client is reached only on its flow, never at an address that it merely names. */
+export function destinationOf(edge: Edge, client: Origin, dialog?: Dialog): Destination {
+  if (client.route.via === 'core' && dialog?.routeSet.length) return { uri: nextHop(dialog) };
+  const proxy = proxyFor(edge, client);
+  return proxy === undefined ? { flow: client.route.flow as Flow } : { uri: proxy };
+}
+
+/** RFC 3261 8.1.2. */
+export function preloadedRoute(edge: Edge, client: Origin): SipHeader[] {
+  const proxy = proxyFor(edge, client);
+  if (proxy === undefined) return [];
+  return [
+    [
+      'Route',
+      formatNameAddress({ uri: parseUri(proxy)?.parameters.lr === undefined ? `${proxy};lr` : proxy }),
+    ],
+  ];
+}
+
+/** Names this replica, so that a core sends the dialog's requests here. */
+export function contactHeader(edge: Edge, { route }: Origin, session?: string): SipHeader {
+  const user = session === undefined ? 'wilco' : `session-${session}`;
+  const transport = route.flow.transport === 'udp' ? '' : `;transport=${route.flow.transport}`;
+  const focus = session === undefined ? '' : `;${FOCUS_FEATURE_TAG}`;
+  return ['Contact', `<sip:${user}@${formatHostPort(edge)}${transport}>${MCPTT_CONTACT_TAGS}${focus}`];
+}
+
+export const assertedIdentity = (uri: string): SipHeader => [
+  'P-Asserted-Identity',
+  formatNameAddress({ uri }),
+];
+
+/** Where a direct client's media may come from, whatever its SDP says. */
+export const signallingAddressOf = ({ route }: Origin): string | undefined =>
+  route.via === 'flow' ? route.flow.address : undefined;

@@ -1,0 +1,124 @@
+import type { Accept, Refusal } from '@wilco/contracts';
+import { readSdp, type MediaDescription } from '@wilco/mcptt';
+import { cseqOf, type IncomingRequest, type SipRequest } from '@wilco/sip';
+import { ALLOW, contactHeader, signallingAddressOf, SUPPORTED, type Edge } from '../edge';
+import { refusing, type Reply } from '../reply';
+import { nextDescription, renewedOffer, sdpPart, type Description } from './description';
+import { withdrawCall } from './incoming-call';
+import { closeLeg, reportRelease, sendBye } from './release';
+import { readOffer, startSessionTimer } from './session-timer';
+import { addressOf, isEstablished, peerOf, reply, TRANSACTION_MS } from './sip-leg';
+import type { EstablishedLeg, LegStep, PendingOffer } from './sip-leg';
+
+/** RFC 3261 14.2. */
+const BUSY_WITH_OFFER: Reply = { status: 500, headers: [['Retry-After', '1']] };
+
+function sendModify(step: LegStep, leg: EstablishedLeg, media: MediaDescription): void {
+  const signallingAddress = signallingAddressOf(leg.client);
+  step.send(peerOf(leg), {
+    type: 'modify',
+    leg: step.id,
+    replyTo: addressOf(step, leg),
+    media,
+    signallingAddress,
+  });
+}
+
+/** The client has our 200. */
+function confirm(step: LegStep, edge: Edge, leg: EstablishedLeg): void {
+  if (leg.phase === 'releasing') return sendBye(step, edge, leg);
+  if (leg.phase === 'answered') step.send(peerOf(leg), { type: 'ack', leg: step.id });
+  step.state = { ...leg, phase: 'connected', unacknowledged: undefined };
+  step.setTimer('ack', undefined);
+}
+
+/** An ACK holds SDP when our 200 held the offer. */
+export function receiveAck(
+  step: LegStep,
+  edge: Edge,
+  ack: SipRequest,
+  answer: MediaDescription | undefined,
+): void {
+  const { state: leg } = step;
+  if (!isEstablished(leg) || leg.unacknowledged !== cseqOf(ack).number) return;
+  confirm(step, edge, leg);
+  if (answer && leg.phase === 'connected') sendModify(step, leg, answer);
+}
+
+export function receiveBye(step: LegStep, edge: Edge): Reply {
+  if (isEstablished(step.state)) {
+    reportRelease(step, step.state, 'BYE');
+    closeLeg(step, step.state);
+  } else {
+    withdrawCall(step, edge, 'caller');
+  }
+  return { status: 200 };
+}
+
+function agree(
+  step: LegStep,
+  edge: Edge,
+  leg: EstablishedLeg,
+  offer: PendingOffer,
+  description?: Description,
+): Reply {
+  const isInvite = offer.method === 'INVITE';
+  step.state = {
+    ...leg,
+    timer: offer.timer,
+    description: description ?? leg.description,
+    unacknowledged: isInvite ? offer.cseq : leg.unacknowledged,
+  };
+  if (isInvite) step.setTimer('ack', step.now + TRANSACTION_MS);
+  startSessionTimer(step, offer.timer);
+  return {
+    status: 200,
+    headers: [contactHeader(edge, leg.client, leg.session), ...offer.headers, ALLOW, SUPPORTED],
+    parts: description ? [sdpPart(description)] : [],
+  };
+}
+
+/** A re-INVITE or UPDATE. Without SDP it only refreshes the session; with SDP it is held for call control. */
+export function receiveOffer(
+  step: LegStep,
+  edge: Edge,
+  incoming: IncomingRequest,
+  sdp: string | undefined,
+): Reply | undefined {
+  // It could not have been sent without our 200, so its ACK is lost or late.
+  if (isEstablished(step.state) && step.state.phase !== 'connected') confirm(step, edge, step.state);
+  const { state: leg } = step;
+  if (!isEstablished(leg)) return leg ? BUSY_WITH_OFFER : { status: 481 };
+
+  const offer = readOffer(edge, incoming.request, sdp ?? '');
+  if ('status' in offer) return offer;
+  if (sdp === undefined && offer.method === 'UPDATE') return agree(step, edge, leg, offer);
+  if (leg.exchange) return leg.exchange === 'refresh' ? { status: 491 } : BUSY_WITH_OFFER;
+  if (sdp === undefined) return agree(step, edge, leg, offer, renewedOffer(leg.description));
+
+  step.state = { ...leg, exchange: offer };
+  sendModify(step, leg, readSdp(sdp));
+  step.perform({ type: 'hold', incoming });
+  return undefined;
+}
+
+export function answerOffer(
+  step: LegStep,
+  edge: Edge,
+  { exchange: offer, ...leg }: EstablishedLeg,
+  { media }: Accept,
+): void {
+  if (typeof offer !== 'object') return;
+  reply(step, agree(step, edge, leg, offer, nextDescription(leg.description, media, offer.sdp)));
+}
+
+export function refuseOffer(
+  step: LegStep,
+  edge: Edge,
+  { exchange, ...leg }: EstablishedLeg,
+  refused: Refusal,
+): void {
+  if (typeof exchange !== 'object') return;
+  step.state = leg;
+  reply(step, refusing(edge, refused));
+}

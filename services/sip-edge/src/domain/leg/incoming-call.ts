@@ -1,0 +1,131 @@
+import { lackOfResources, refusal, type Accept, type Origin, type Refusal } from '@wilco/contracts';
+import { featureTagsIn, FormatError, readSdp, type ClientId, type McpttId } from '@wilco/mcptt';
+import type { McpttInfo, MediaDescription } from '@wilco/mcptt';
+import { createUasDialog, hasToken, headerLines, headerValues, responseTag } from '@wilco/sip';
+import type { Dialog, IncomingRequest, SipRequest } from '@wilco/sip';
+import type { Bodies } from '../bodies';
+import { ALLOW, assertedIdentity, contactHeader, signallingAddressOf, SUPPORTED, type Edge } from '../edge';
+import { refusing, warningHeaders, type Reply } from '../reply';
+import { firstDescription, sdpPart } from './description';
+import { readOffer, startSessionTimer } from './session-timer';
+import {
+  addressOf,
+  peerOf,
+  reply,
+  TRANSACTION_MS,
+  type LegStep,
+  type PendingOffer,
+  type SipLeg,
+} from './sip-leg';
+
+type OfferedLeg = Extract<SipLeg, { phase: 'offered' }>;
+
+export interface IncomingCall {
+  readonly dialog: Dialog;
+  readonly offer: PendingOffer;
+  readonly info: McpttInfo;
+  readonly media: MediaDescription;
+}
+
+export interface Caller {
+  readonly user: McpttId;
+  readonly clientId: ClientId;
+  readonly origin: Origin;
+}
+
+/** All that can be wrong with an INVITE as a message, found before anything is stored. */
+export function readInvite(edge: Edge, request: SipRequest, bodies: Bodies): IncomingCall | Reply {
+  const dialog = createUasDialog(request, responseTag(request));
+  if (!dialog) throw new FormatError('an INVITE needs a SIP URI in Contact');
+  const { sdp, info: { accessToken, ...info } = {} } = bodies;
+  const media = sdp === undefined ? {} : readSdp(sdp);
+  const offer = readOffer(edge, request, sdp ?? '');
+  return 'status' in offer ? offer : { dialog, offer, info, media };
+}
+
+export function offerCall(
+  step: LegStep,
+  edge: Edge,
+  incoming: IncomingRequest,
+  call: IncomingCall,
+  caller: Caller,
+): void {
+  const { request } = incoming;
+  const { dialog, offer, info, media } = call;
+  const { user, clientId, origin: client } = caller;
+  const callId = (step.callId = step.newId());
+  const allowsUpdate = hasToken(request, 'Allow', 'UPDATE');
+  const leg = (step.state = {
+    phase: 'offered',
+    user,
+    clientId,
+    client,
+    callId,
+    allowsUpdate,
+    dialog,
+    offer,
+  });
+  const { mcptt, icsi } = featureTagsIn(headerLines(request, 'Accept-Contact'));
+  step.send(peerOf(leg), {
+    type: 'invite',
+    leg: step.id,
+    replyTo: addressOf(step, leg),
+    info: { ...info, clientId },
+    media,
+    featureTags: { mcptt, icsi },
+    resourcePriority: headerValues(request, 'Resource-Priority'),
+    signallingAddress: signallingAddressOf(client),
+    client,
+  });
+  step.setTimer('answer', step.now + edge.settings.calls.ringSeconds * 1000 + TRANSACTION_MS);
+  step.perform({ type: 'hold', incoming });
+  step.log('info', 'call offered', { user, sipCallId: dialog.callId });
+}
+
+export function ring(step: LegStep, edge: Edge, leg: OfferedLeg): void {
+  reply(step, { status: 180, headers: [contactHeader(edge, leg.client)] });
+}
+
+/** TS 24.379 10.1.1.3.1.1, on the 2xx; 6.3.2.1.5.2. */
+export function answerCall(step: LegStep, edge: Edge, { offer, ...leg }: OfferedLeg, accept: Accept): void {
+  const { session, warnings } = accept;
+  const description = firstDescription(step.now, accept.media, offer.sdp);
+  const { timer, cseq: unacknowledged } = offer;
+  step.state = {
+    ...leg,
+    phase: 'answered',
+    callId: step.callId,
+    session,
+    description,
+    timer,
+    unacknowledged,
+  };
+  step.setTimer('answer', undefined);
+  step.setTimer('ack', step.now + TRANSACTION_MS);
+  startSessionTimer(step, timer); // step 10
+  reply(step, {
+    status: 200,
+    headers: [
+      contactHeader(edge, leg.client, session), //       step 6
+      assertedIdentity(edge.settings.psi.controlling), // step 5
+      ...warningHeaders(edge, warnings), //               step 4
+      ...offer.headers,
+      ALLOW,
+      SUPPORTED,
+    ],
+    parts: [sdpPart(description)], //                     step 3
+  });
+}
+
+export function refuseCall(step: LegStep, edge: Edge, refused: Refusal): void {
+  reply(step, refusing(edge, refused));
+  step.end();
+}
+
+/** The caller gives up, by CANCEL or by a BYE in the early dialog; or we do, when the functions never answer. */
+export function withdrawCall(step: LegStep, edge: Edge, by: 'caller' | 'timer'): void {
+  if (step.state?.phase !== 'offered') return;
+  step.callId = step.state.callId;
+  step.send(peerOf(step.state), { type: 'cancel', leg: step.id });
+  refuseCall(step, edge, by === 'caller' ? refusal(487) : lackOfResources('call control does not answer'));
+}

@@ -1,0 +1,88 @@
+import type { LegEnd, Origin } from '@wilco/contracts';
+import type { ClientId, McpttId } from '@wilco/mcptt';
+import type { Step } from '@wilco/platform';
+import type {
+  Destination,
+  Dialog,
+  IncomingRequest,
+  SessionTimer,
+  SessionTimerOffer,
+  SipHeaders,
+  SipRequest,
+} from '@wilco/sip';
+import type { Reply } from '../reply';
+import type { Description } from './description';
+
+/** A client's offer that is waiting for the controlling function's answer. */
+export interface PendingOffer {
+  readonly method: string;
+  readonly cseq: number;
+  readonly sdp: string;
+  readonly timer: SessionTimer;
+  /** The session timer's headers for the 200. */
+  readonly headers: SipHeaders;
+}
+
+interface Common {
+  readonly user: McpttId;
+  readonly clientId: ClientId | undefined;
+  readonly client: Origin;
+  readonly callId: string | undefined;
+  readonly session?: string | undefined;
+  /** Whether the client's Allow has UPDATE, which refreshes a session without SDP. */
+  readonly allowsUpdate: boolean;
+}
+
+export interface EstablishedLeg extends Common {
+  /** `answered`: our 200 to the first INVITE has no ACK yet. `releasing`: and a BYE waits for that (RFC 3261 15). */
+  readonly phase: 'answered' | 'releasing' | 'connected';
+  readonly dialog: Dialog;
+  readonly description: Description;
+  readonly timer: SessionTimer | undefined;
+  /** The CSeq number of the INVITE whose 200 has no ACK yet. */
+  readonly unacknowledged?: number | undefined;
+  /** An offer and answer under way: the client's, or our own refresh by re-INVITE. */
+  readonly exchange?: PendingOffer | 'refresh' | undefined;
+}
+
+/** A SIP dialog of a call. The record's id is the leg's, and is the dialog's local tag. */
+export type SipLeg =
+  | (Common & { readonly phase: 'offered'; readonly dialog: Dialog; readonly offer: PendingOffer })
+  | (Common & {
+      readonly phase: 'inviting';
+      readonly description: Description;
+      readonly timerOffer: SessionTimerOffer;
+    })
+  | EstablishedLeg;
+
+/** Transactions stay in the memory of the replica that has the socket. A leg has one held at most. */
+export type LegEffect =
+  | { readonly type: 'hold'; readonly incoming: IncomingRequest }
+  | { readonly type: 'reply'; readonly reply: Reply }
+  | {
+      readonly type: 'invite' | 'request' | 'ack';
+      readonly request: SipRequest;
+      readonly destination: Destination;
+    }
+  | { readonly type: 'cancel' };
+
+export type LegStep = Step<SipLeg, never, LegEffect>;
+
+/** 64*T1. */
+export const TRANSACTION_MS = 32_000;
+
+export const isEstablished = (leg: SipLeg | undefined): leg is EstablishedLeg =>
+  leg !== undefined && leg.phase !== 'offered' && leg.phase !== 'inviting';
+
+export const peerOf = ({ user }: SipLeg): LegEnd => ({ kind: 'served-user', id: user });
+
+export const addressOf = ({ id }: LegStep, { client }: SipLeg): LegEnd & { kind: 'sip-leg' } => ({
+  kind: 'sip-leg',
+  id,
+  replica: client.route.edge,
+});
+
+/** Answers the held transaction. */
+export function reply(step: LegStep, response: Reply): void {
+  step.perform({ type: 'reply', reply: { ...response, toTag: step.id } });
+}

@@ -1,0 +1,2 @@
+export { SipEdge } from './sip-edge';
+export { SipEdgeModule } from './sip-edge.module';
