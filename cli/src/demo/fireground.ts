@@ -58,7 +58,7 @@ export class Fireground {
       talker.talk(speech),
       meanwhile?.(),
     ]);
-    const summary = `${listeners.length} listeners got all ${speech.length} frames; the first one took`;
+    const summary = `${listeners.length} listeners got all ${speech.length} frames, the first after`;
     this.timeline.note('', summary, Math.max(...delays));
 
     const release = async (): Promise<void> => {

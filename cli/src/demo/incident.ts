@@ -20,7 +20,7 @@ const INTERRUPTION_MS = 800;
 async function logOn({ clients, names, timeline }: Stage): Promise<void> {
   for (const name of NAMES) {
     const { radio, tokenIn = 'publish' }: Role = CREW[name];
-    const how = `${(radio?.transport ?? 'udp').toUpperCase()}, token in ${tokenIn.toUpperCase()}`;
+    const how = `${(radio?.transport ?? 'udp').toUpperCase()}, by ${tokenIn.toUpperCase()}`;
     const describe = (): string => `logs on as ${names.full(clients[name].mcpttId)}: ${how}`;
     await timeline.timed(name, () => clients[name].logOn({ by: tokenIn }), describe);
   }
@@ -63,13 +63,13 @@ async function joinLate(stage: Stage, ground: Fireground): Promise<void> {
   await timeline.timed(
     'dave',
     tryUnaffiliated,
-    ({ status, warnings }) => `calls fire: ${status}, ${warnings.join()}`,
+    ({ status, warnings }) => `calls: ${status}, ${warnings.join()}`,
   );
   await affiliate(stage, 'dave', ['fire', 'medics']);
   const call = await timeline.timed(
     'dave',
     () => clients.dave.call('fire').answered,
-    ({ warnings }) => `calls fire and joins late: 200, ${warnings.join()}`,
+    ({ warnings }) => `joins late: 200, ${warnings.join()}`,
   );
   confirm(call.warningCodes.includes(123), 'dave did not join the running call');
   await call.nextFloor('idle');

@@ -1,5 +1,5 @@
 const WHO_WIDTH = 6;
-const WHAT_WIDTH = 62;
+const WHAT_WIDTH = 55;
 
 const milliseconds = (duration: number): string => `${duration.toFixed(duration < 10 ? 1 : 0)} ms`;
 

@@ -51,8 +51,9 @@ export class Names {
   /** `alice (Dispatch)`, if the site has a display name. */
   full(uri: string | undefined): string {
     if (uri === undefined) return 'someone';
-    const { groups } = this.site;
-    const named = [...groups, ...groups.flatMap(({ members }) => members)];
+    const { groups, users } = this.site;
+    const profiles = users.map(({ id, profiles: [{ displayName }] }) => ({ id, displayName }));
+    const named = [...groups, ...profiles, ...groups.flatMap(({ members }) => members)];
     const displayName = named.find(({ id, displayName }) => id === uri && displayName)?.displayName;
     return displayName ? `${this.short(uri)} (${displayName})` : this.short(uri);
   }

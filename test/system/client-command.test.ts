@@ -1,0 +1,115 @@
+import { createSocket } from 'node:dgram';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
+import { RunningCommand } from '../support/running-command';
+import { distanceFromSpeech, speechFile } from '../support/speech';
+
+const folder = mkdtempSync(join(tmpdir(), 'wilco-test-'));
+let server: RunningCommand;
+let address: string;
+
+beforeAll(async () => {
+  server = new RunningCommand(['serve', '--sip-port', '0', '--http-port', '0'], folder);
+  const { sipPort } = JSON.parse(await server.prints('"listening"')) as { sipPort: number };
+  address = `127.0.0.1:${sipPort}`;
+});
+
+afterAll(async () => {
+  await server.signal('SIGKILL');
+  rmSync(folder, { recursive: true });
+});
+
+function client(user: string, ...flags: string[]): RunningCommand {
+  const command = new RunningCommand(['client', user, '--server', address, ...flags], folder);
+  onTestFinished(async () => void (await command.signal('SIGTERM')));
+  return command;
+}
+
+async function ready(user: string, ...flags: string[]): Promise<RunningCommand> {
+  const command = client(user, ...flags);
+  await command.prints('Commands:');
+  return command;
+}
+
+describe('wilco client', () => {
+  it('calls, talks and is heard, and the listener saves what was said', async () => {
+    const [alice, bob] = await Promise.all([
+      ready('alice', '--audio', speechFile('dispatch')),
+      ready('bob', '--transport', 'tcp', '--save', 'heard.wav', '--audio', speechFile('engine')),
+    ]);
+    alice.type('talk');
+    await bob.prints('[fire] call from alice (Dispatch)');
+    await bob.prints('[fire] alice (Dispatch) is talking');
+    bob.type('talk');
+    await bob.prints('the floor was denied: someone else is talking');
+    await bob.prints('[fire] heard 2.4 s of speech');
+    bob.type('talk');
+    await alice.prints('[fire] bob (Engine 1) is talking');
+    await alice.prints('[fire] heard 2.2 s of speech');
+
+    alice.type('quit');
+    expect(await alice.exitCode).toBe(0);
+    expect(alice.output).toContain('Logged off');
+    await bob.prints('[fire] the call has ended');
+    // One of bob's commands failed.
+    expect(await bob.endInput()).toBe(1);
+    expect(await distanceFromSpeech(join(folder, 'heard.wav'), ['dispatch'])).toBe(0);
+  });
+
+  it('rings in manual answer mode until it is told to answer', async () => {
+    const [carol, dave] = await Promise.all([ready('carol'), ready('dave', '--answer-mode', 'manual')]);
+    carol.type('call medics', 'hangup');
+    await dave.prints('[medics] call from carol (Rescue 2): answer or decline');
+    expect(carol.output).not.toContain('connected');
+    dave.type('answer');
+    await carol.prints('[medics] connected in');
+    await dave.prints('[medics] the call has ended');
+    expect([await carol.endInput(), await dave.endInput()]).toEqual([0, 0]);
+  });
+
+  it("shows the user's groups, and the server's refusals", async () => {
+    const alice = await ready('alice', '--group', 'medics');
+    alice.type('call', 'shout');
+    expect(await alice.endInput()).toBe(1);
+    expect(alice.output).toContain('Group medics (Medics): not affiliated: the server refused, selected');
+    expect(alice.output).toContain('Group fire (Fireground): affiliated');
+    expect(alice.output).toMatch(/INVITE was refused: 403 Forbidden \(116 /);
+    expect(alice.output).toContain('there is no command shout');
+  });
+
+  it('logs off when it is terminated', async () => {
+    const erin = await ready('erin');
+    expect(await erin.signal('SIGTERM')).toBe(0);
+    expect(erin.output).toContain('Logged off');
+  });
+
+  it.each(['udp', 'tcp'])('says within seconds that no server answers over %s', async (transport) => {
+    const silent = createSocket('udp4');
+    await once(silent.bind(0, '127.0.0.1'), 'listening');
+    onTestFinished(() => void silent.close());
+    const nowhere = `127.0.0.1:${silent.address().port}`;
+    const startedAt = performance.now();
+    const alice = client('alice', '--server', nowhere, '--transport', transport);
+    expect(await alice.exitCode).toBe(1);
+    expect(alice.output).toContain(`cannot reach a server at ${nowhere}`);
+    expect(performance.now() - startedAt).toBeLessThan(15_000);
+  });
+
+  it.each([
+    ['a key that the server does not have', ['alice', '--data-dir', 'other'], /101 .*\n.*--data-dir/],
+    ['a token that is none', ['alice', '--token', 'nonsense'], /403 Forbidden \(101 /],
+    ['an unknown user', ['zoe'], /the site has no user zoe/],
+    ['audio that is not AMR-WB', ['alice', '--audio', 'my voice.wav'], /ffmpeg -i 'my voice.wav' /],
+    ['a recording with nowhere to go', ['alice', '--save', '.'], /cannot write \.: it is a folder/],
+    ['a bad address', ['alice', '--server', '127.0.0.1:99999'], /--server must be/],
+  ])('explains %s, without a stack trace', async (_, [user, ...flags], message) => {
+    writeFileSync(join(folder, 'my voice.wav'), 'RIFF');
+    const command = client(user!, ...flags);
+    expect(await command.exitCode).toBe(1);
+    expect(command.output).toMatch(message);
+    expect(command.output).not.toMatch(/^\s+at /m);
+  });
+});
