@@ -80,6 +80,25 @@ describe('wilco client', () => {
     expect(alice.output).toContain('there is no command shout');
   });
 
+  it('logs on and affiliates again over TCP when its server has restarted', async () => {
+    const serve = async (port: number) => {
+      const command = new RunningCommand(['serve', '--sip-port', String(port), '--http-port', '0'], folder);
+      onTestFinished(async () => void (await command.signal('SIGKILL')));
+      return { command, ...(JSON.parse(await command.prints('"listening"')) as { sipPort: number }) };
+    };
+    const { command: first, sipPort } = await serve(0);
+    const flags = ['--server', `127.0.0.1:${sipPort}`, '--transport', 'tcp'];
+    const bob = await ready('bob', ...flags);
+    await first.signal('SIGKILL');
+    await serve(sipPort);
+    await bob.prints('Logged on again');
+    const alice = await ready('alice', ...flags);
+    alice.type('call');
+    await bob.prints('[fire] call from alice');
+    await alice.prints('[fire] connected');
+    expect([await alice.endInput(), await bob.endInput()]).toEqual([0, 0]);
+  });
+
   it('logs off when it is terminated', async () => {
     const erin = await ready('erin');
     expect(await erin.signal('SIGTERM')).toBe(0);

@@ -23,6 +23,9 @@ const CONTROLS: readonly Control[] = [
 const KEYS = `Keys: ${CONTROLS.map(({ key, help }) => `[${key}] ${help}`).join('  ')}  [q] quit`;
 const COMMANDS = `Commands: ${CONTROLS.map(({ word }) => word).join(', ')}, quit`;
 
+/** A terminal reports a key that is held down as many presses, the second up to this long after the first. */
+const AUTO_REPEAT_MS = 700;
+
 type Say = (line: string) => void;
 
 /** Whether it worked. */
@@ -43,12 +46,18 @@ export async function obeyKeys(radio: Radio, say: Say, stop: AbortSignal): Promi
   emitKeypressEvents(stdin);
   stdin.setRawMode(true);
   say(KEYS);
+  let spaceAt = -Infinity;
   await new Promise<void>((resolve, reject) => {
     if (stop.aborted) resolve();
     stop.addEventListener('abort', () => resolve());
     stdin.on('end', resolve).on('error', () => resolve());
     stdin.on('keypress', (_: unknown, { name = '', ctrl }: Key) => {
       if (ctrl ? ['c', 'd'].includes(name) : name === 'q') return resolve();
+      if (name === 'space') {
+        const isHeld = performance.now() - spaceAt < AUTO_REPEAT_MS;
+        spaceAt = performance.now();
+        if (isHeld) return;
+      }
       const control = CONTROLS.find(({ key }) => key === name && !ctrl);
       if (control) attempt(() => control.run(radio), say).catch(reject);
       else say(KEYS);

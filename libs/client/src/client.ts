@@ -187,7 +187,7 @@ export class McpttClient extends EventEmitter<ClientEvents> {
     this.emit('disconnected');
     retryWhile(
       () => this.state === reconnecting,
-      () => authorisation.presentAgain(),
+      () => authorisation.presentAgain().then(() => this.groups.restore()),
     ).then(
       (succeeded) => {
         if (!succeeded) return;

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { ContentType, writeAffiliationPidf, type GroupId } from '@wilco/mcptt';
+import { RefusedError } from '../errors';
 import { groupOf, type Tamperable } from '../options';
 import { infoPart } from '../signalling/bodies';
 import type { ServerLink } from '../signalling/server-link';
@@ -24,6 +25,7 @@ const isSettled = (statuses: AffiliationStatuses): boolean =>
 /** This client's affiliations during one log-on (TS 24.379 9.2.1.2, 9.2.1.3). */
 export class Affiliations {
   statuses: AffiliationStatuses = new Map();
+  private wanted: readonly string[] | undefined;
   private subscription: Subscription | undefined;
   private readonly publication: Publication;
   /** RFC 3903 4: one PUBLISH at a time. */
@@ -57,12 +59,26 @@ export class Affiliations {
         { contentType: ContentType.pidf, body: pidf },
       ];
       await this.publication[groups.length > 0 ? 'publish' : 'remove'](parts, options);
+      this.wanted = names;
       await subscription.next(({ affiliations }) => affiliations?.pId === pId);
       await this.untilSettled(subscription);
       const outcomeOf = (name: string): 'affiliated' | 'refused' =>
         this.statuses.get(groupOf(name, domain)) === 'affiliated' ? 'affiliated' : 'refused';
       return Object.fromEntries(names.map((name) => [name, outcomeOf(name)]));
     });
+  }
+
+  /** After a new log-on: a server that has lost the subscription has lost the affiliations too. */
+  async restore(): Promise<void> {
+    const { subscription } = this;
+    if (!subscription) return;
+    try {
+      if (!subscription.isEnded) return void (await subscription.refresh());
+    } catch (error) {
+      if (!(error instanceof RefusedError) || error.status >= 500) throw error;
+      subscription.stop();
+    }
+    await (this.wanted ? this.change(this.wanted, {}) : this.follow());
   }
 
   async unsubscribe(): Promise<void> {
