@@ -1,0 +1,41 @@
+import { expect, test } from 'vitest';
+import { parseConfig } from './config';
+
+test('has the documented defaults, also for values that are empty', () => {
+  expect(parseConfig({ host: '', sipPort: undefined })).toMatchObject({
+    host: '127.0.0.1',
+    advertise: '127.0.0.1',
+    sipPort: 5060,
+    httpPort: 8080,
+    mediaPorts: { first: 20000, last: 29999 },
+    dataDir: '.wilco',
+  });
+  expect(parseConfig({}).only).toHaveLength(7);
+});
+
+test('starts services after those that they depend on, once each', () => {
+  expect(parseConfig({ only: 'sip-edge, media,sip-edge' }).only).toEqual(['media', 'sip-edge']);
+});
+
+test.each([
+  [{ sipPort: '65536' }, '--sip-port must be a port'],
+  [{ httpPort: '80a' }, '--http-port must be a port'],
+  [{ only: 'edge' }, '--only takes names from'],
+  [{ mediaPorts: '3000-2000' }, '--media-ports must rise'],
+  [{ mediaPorts: '60000-70000' }, '--media-ports must lie within'],
+  [{ host: '300.1.1.1' }, '--host must be an IP address'],
+  [{ host: '0.0.0.0' }, '--advertise'],
+  [{ host: '::' }, '--advertise'],
+  [{ nats: 'nats://127.0.0.1' }, '--nats and --redis go together'],
+])('names the flag to change for %j', (flags, message) => {
+  expect(() => parseConfig(flags)).toThrow(message);
+});
+
+test('needs no advertised address where nothing faces clients', () => {
+  expect(parseConfig({ host: '0.0.0.0', only: 'affiliation' }).host).toBe('0.0.0.0');
+});
+
+test('does not echo a URL, which may hold a password', () => {
+  const parse = () => parseConfig({ nats: 'nats://127.0.0.1', redis: 'http://:hunter2@127.0.0.1' });
+  expect(parse).toThrow(/^--redis must be a URL that starts with redis:\/\/ or rediss:\/\/$/);
+});
