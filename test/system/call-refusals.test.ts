@@ -59,9 +59,7 @@ onEachDeployment(
           expect(await refusalOf(second.call(uri('medics')).answered)).toBe('486/103');
           expect(await refusalOf(second.call('sip:fire@elsewhere.example').answered)).toBe('486/103');
           await invited.hangUp();
-          await expect
-            .poll(async () => (await second.call(uri('medics')).answered).response.status)
-            .toBe(200);
+          expect((await second.call(uri('medics')).answered).response.status).toBe(200);
         },
       );
 

@@ -1,6 +1,6 @@
 import { clientIdSchema, groupIdSchema, mcpttIdSchema } from '@wilco/mcptt';
 import { z } from 'zod';
-import { operation } from './subjects';
+import { query } from './subjects';
 import { subscriberMessages } from './subscription';
 
 const wish = z.object({
@@ -36,7 +36,7 @@ const affiliatedMember = z.object({ user: mcpttIdSchema, clients: z.array(client
 export type AffiliatedMember = z.infer<typeof affiliatedMember>;
 
 /** 6.3.6: who is affiliated to the group. With `user`, only that one is looked up. */
-export const listAffiliated = operation(
+export const listAffiliated = query(
   'affiliation',
   'list-affiliated',
   z.object({ group: groupIdSchema, user: mcpttIdSchema.optional() }),

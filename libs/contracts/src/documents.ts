@@ -6,23 +6,23 @@ import {
   userSchema,
 } from '@wilco/mcptt';
 import { z } from 'zod';
-import { broadcast, operation } from './subjects';
+import { broadcast, query } from './subjects';
 
-export const getGroup = operation(
+export const getGroup = query(
   'group-management-proxy',
   'get-group',
   z.object({ id: groupIdSchema }),
   z.object({ group: groupDocumentSchema.optional() }),
 );
 
-export const getUser = operation(
+export const getUser = query(
   'user-profile',
   'get-user',
   z.object({ id: mcpttIdSchema }),
   z.object({ user: userSchema.optional() }),
 );
 
-export const getServiceConfiguration = operation(
+export const getServiceConfiguration = query(
   'user-profile',
   'get-service-configuration',
   z.object({}),

@@ -10,7 +10,7 @@ import { z } from 'zod';
 import { legMessages } from './leg';
 import { originSchema } from './origin';
 import { refusedOr } from './refusal';
-import { operation } from './subjects';
+import { operation, query } from './subjects';
 import { eventPackageSchema, subscriberMessages } from './subscription';
 
 const request = z.object({ origin: originSchema, info: mcpttInfoSchema.optional() });
@@ -20,8 +20,8 @@ const published = refusedOr(
   z.object({ entityTag: z.string(), expires: z.number(), multipleDevices: z.boolean().optional() }),
 );
 
-/** Which user and client a request comes from. Changes nothing. */
-export const identify = operation(
+/** Which user and client a request comes from. */
+export const identify = query(
   'participating-function',
   'identify',
   request,
@@ -60,8 +60,8 @@ export const publishAffiliation = operation(
   published,
 );
 
-/** TS 24.379 7.3.6 and 9.2.2.2.4: may this subscription be made? Changes nothing. */
-export const authoriseSubscription = operation(
+/** TS 24.379 7.3.6 and 9.2.2.2.4: may this subscription be made? */
+export const authoriseSubscription = query(
   'participating-function',
   'authorise-subscription',
   request.extend({ event: eventPackageSchema }),

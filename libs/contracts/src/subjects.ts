@@ -21,6 +21,8 @@ export interface Operation<Request, Response> {
   readonly subject: string;
   readonly request: z.ZodType<Request>;
   readonly response: z.ZodType<Response>;
+  /** It changes nothing, so it is asked again if its replica dies before answering. */
+  readonly repeatable?: true;
 }
 
 export type RequestOf<O> = O extends Operation<infer Request, unknown> ? Request : never;
@@ -40,6 +42,9 @@ export function operation<Request, Response>(
 ): Operation<Request, Response> {
   return { service, subject: `${PREFIX}.${service}.${name}`, request, response };
 }
+
+/** An operation that changes nothing. */
+export const query: typeof operation = (...definition) => ({ ...operation(...definition), repeatable: true });
 
 export function broadcast<Event>(name: string, event: z.ZodType<Event>): Broadcast<Event> {
   return { subject: `${PREFIX}.events.${name}`, event };

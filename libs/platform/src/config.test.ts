@@ -13,6 +13,10 @@ test('has the documented defaults, also for values that are empty', () => {
   expect(parseConfig({}).only).toHaveLength(7);
 });
 
+test('takes localhost for the loopback address', () => {
+  expect(parseConfig({ host: 'localhost' }).advertise).toBe('127.0.0.1');
+});
+
 test('starts services after those that they depend on, once each', () => {
   expect(parseConfig({ only: 'sip-edge, media,sip-edge' }).only).toEqual(['media', 'sip-edge']);
 });

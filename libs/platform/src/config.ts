@@ -4,7 +4,10 @@ import { z } from 'zod';
 import { StartupError } from './errors';
 import { LOG_LEVELS } from './logger';
 
-const address = z.string().refine((text) => isIP(text) !== 0, 'must be an IP address');
+const address = z
+  .string()
+  .transform((text) => (text === 'localhost' ? '127.0.0.1' : text))
+  .refine((text) => isIP(text) !== 0, 'must be an IP address');
 
 const port = z
   .string()

@@ -86,7 +86,8 @@ export class Legs {
     const client = await ownerAt(this.context, arrival, known);
     if (!client) return { status: 403 };
 
-    return this.records.apply(id, (step) => {
+    // A client that has the 200 to its BYE may call again at once, and this call must no longer count against N6.
+    return this.records.applyAndDeliver(id, (step) => {
       const { state: leg } = step;
       if (!leg || leg.phase === 'inviting') return { status: 481 };
       const checked = receiveInDialog(leg.dialog, request);

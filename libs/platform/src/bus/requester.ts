@@ -16,6 +16,7 @@ const answerEnvelope = z.object({
 export type AnswerEnvelope = z.infer<typeof answerEnvelope>;
 
 const TIMEOUT_MS = 3000;
+const FIRST_TRY_MS = 1000;
 
 export interface AskOptions {
   /** Requests with the same key go to the same replica while it answers. */
@@ -59,25 +60,25 @@ export class Requester {
     recipient: Recipient,
   ): Promise<Response> {
     const started = performance.now();
-    const answer = answerEnvelope.parse(
-      parseJson(await this.exchange(operation.subject, envelope, recipient)),
-    );
+    const answer = answerEnvelope.parse(parseJson(await this.exchange(operation, envelope, recipient)));
     this.observe({ subject: operation.subject }, (performance.now() - started) / 1000);
     if (answer.error === undefined) return operation.response.parse(answer.body);
     throw new (answer.transient ? UnavailableError : Error)(`${operation.subject}: ${answer.error}`);
   }
 
+  /** The preferred replica, then the queue group. What may have been handled is repeated only if that is harmless. */
   private async exchange(
-    subject: string,
+    { subject, repeatable }: Operation<unknown, unknown>,
     envelope: string,
     { replica, exclusive }: Recipient,
   ): Promise<string> {
     try {
-      if (replica !== undefined)
-        return await this.bus.request(replicaSubject(subject, replica), envelope, TIMEOUT_MS);
+      const first = replica === undefined ? subject : replicaSubject(subject, replica);
+      return await this.bus.request(first, envelope, repeatable ? FIRST_TRY_MS : TIMEOUT_MS);
     } catch (error) {
-      if (exclusive || !(error instanceof NoResponderError)) throw error;
+      const mayRepeat = error instanceof NoResponderError ? replica !== undefined : repeatable;
+      if (exclusive || !mayRepeat) throw error;
+      return this.bus.request(subject, envelope, TIMEOUT_MS);
     }
-    return this.bus.request(subject, envelope, TIMEOUT_MS);
   }
 }
