@@ -5,8 +5,9 @@ import { readBriefGroups } from './brief-groups';
 import { readBriefUsers, type BriefUser } from './brief-users';
 import { readText } from './files';
 import type { Findings } from './findings';
+import { readMediaSettings } from './media-settings';
 import { uriOfName } from './names';
-import { addressRange, domainName } from './network-values';
+import { domainName } from './network-values';
 import type { Sourced } from './origin';
 import { readPartners } from './partners';
 import { readSipSettings } from './sip-settings';
@@ -71,15 +72,11 @@ export async function readSiteYaml(file: string, findings: Findings): Promise<Si
   const domain = writtenDomain ?? STAND_IN_DOMAIN;
   const auth = await readAuthSettings(site.auth, findings);
   const calls = keysOf(site.calls, ['ringSeconds']);
-  const media = keysOf(site.media, ['allowedSources', 'deniedDestinations']);
   const optionalSettings = {
     psi: readPublicServiceIdentities(site.psi, domain),
     sip: readSipSettings(site.sip),
     calls: { ringSeconds: calls.ringSeconds.value(seconds) ?? DEFAULT_RING_SECONDS },
-    media: {
-      allowedSources: media.allowedSources.list(addressRange),
-      deniedDestinations: media.deniedDestinations.list(addressRange),
-    },
+    media: readMediaSettings(site.media),
     partners: readPartners(site.partners, domain),
   };
   return {

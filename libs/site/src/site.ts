@@ -1,5 +1,6 @@
 import type { GroupDocument, ServiceConfiguration, User } from '@wilco/mcptt';
 import type { JSONWebKeySet } from 'jose';
+import type { MediaSettings } from './media-settings';
 import type { SiteFault } from './site-error';
 
 export type KeySource =
@@ -53,8 +54,7 @@ export interface SiteSettings {
   readonly psi: PublicServiceIdentities;
   readonly sip: SipSettings;
   readonly calls: { readonly ringSeconds: number };
-  /** Addresses or CIDR ranges, for `AddressRanges`. */
-  readonly media: { readonly allowedSources: string[]; readonly deniedDestinations: string[] };
+  readonly media: MediaSettings;
   readonly partners: Partner[];
 }
 
