@@ -10,9 +10,26 @@ const PROGRAMS = {
   'redis-server': { deb: 'redis-server', brew: 'redis', probe: '--version', says: /Redis|Valkey/ },
   'nats-server': { deb: 'nats-server', brew: 'nats-server', probe: '--version', says: /nats-server/ },
   sipp: { deb: 'sip-tester', brew: 'sipp', probe: '-v', says: /SIPp/ },
-  tshark: { deb: 'tshark', brew: 'wireshark', probe: '--version', says: /TShark/ },
+  tshark: {
+    deb: 'tshark',
+    brew: 'wireshark',
+    probe: '--version',
+    says: /TShark/,
+    setUp: 'export WIRESHARK_DATA_DIR="$root/usr/share/wireshark"',
+  },
+  kamailio: {
+    deb: 'kamailio',
+    probe: '-v',
+    says: /kamailio/,
+    // So that `loadmodule "tm.so"` works in a configuration that sets no mpath.
+    setUp: `lib="$(echo "$root"/usr/lib/*-linux-*/kamailio)"
+export LD_LIBRARY_PATH="$lib:$LD_LIBRARY_PATH"
+set -- -L "$lib/modules" "$@"`,
+  },
+  ip: { deb: 'iproute2', probe: '-V', says: /iproute2/ },
+  nft: { deb: 'nftables', probe: '--version', says: /nftables/ },
 };
-const SETS = { test: ['redis-server', 'nats-server'], interop: ['sipp', 'tshark'] };
+const SETS = { test: ['redis-server', 'nats-server'], interop: Object.keys(PROGRAMS) };
 
 function works(name) {
   const env = { ...process.env, PATH: `${join(TOOLS, 'bin')}${delimiter}${process.env.PATH}` };
@@ -47,31 +64,36 @@ function unpack(packages) {
 
 function writeLauncher(name) {
   const script = `#!/bin/sh
-root="$(dirname "$0")/../root"
+root="$(cd "$(dirname "$0")/../root" && pwd)"
 for folder in "$root"/usr/lib/*-linux-* "$root"/lib/*-linux-*; do
   export LD_LIBRARY_PATH="$folder\${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH}"
 done
-[ -d "$root/usr/share/wireshark" ] && export WIRESHARK_DATA_DIR="$root/usr/share/wireshark"
-[ -x "$root/usr/bin/${name}" ] && exec "$root/usr/bin/${name}" "$@"
-exec "$root/usr/sbin/${name}" "$@"
+${PROGRAMS[name].setUp ?? ''}
+for folder in usr/bin usr/sbin bin sbin; do
+  [ -x "$root/$folder/${name}" ] && exec "$root/$folder/${name}" "$@"
+done
+echo "${name} is not in $root" >&2
+exit 127
 `;
   writeFileSync(join(TOOLS, 'bin', name), script, { mode: 0o755 });
 }
 
 const missing = SETS[process.argv[2]].filter((name) => !works(name));
-const packagesOf = (manager) => missing.map((name) => PROGRAMS[name][manager]);
+const packagesOf = (manager) => missing.flatMap((name) => PROGRAMS[name][manager] ?? []);
 
 if (missing.length > 0) {
-  console.error(`Unpacking ${missing.join(' and ')} into .tools/ (apt-get download)...`);
+  console.error(`Unpacking ${missing.join(', ')} into .tools/ (apt-get download)...`);
   try {
     unpack(packagesOf('deb'));
     missing.forEach(writeLauncher);
     const broken = missing.filter((name) => !works(name));
-    if (broken.length > 0) throw new Error(`${broken.join(' and ')} will not run from .tools/`);
+    if (broken.length > 0) throw new Error(`${broken.join(', ')} will not run from .tools/`);
   } catch (error) {
     console.error(`That failed. ${error.message}\nInstall them, then try again:`);
     console.error(`  Debian, Ubuntu:  sudo apt-get install ${packagesOf('deb').join(' ')}`);
-    console.error(`  macOS:           brew install ${packagesOf('brew').join(' ')}`);
+    const brewed = packagesOf('brew');
+    if (brewed.length > 0) console.error(`  macOS:           brew install ${brewed.join(' ')}`);
+    if (brewed.length < missing.length) console.error('  Some of the interoperability tests need Linux.');
     process.exit(1);
   }
 }
