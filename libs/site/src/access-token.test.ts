@@ -163,6 +163,51 @@ describe('an issuer that serves its keys', () => {
     const verify = await keysServedBy((_, response) => response.writeHead(503).end());
     await expect(verify(sign())).rejects.toThrow('200 OK');
   });
+
+  it.each([
+    ['a new name', { kid: 'old' }, { kid: 'new' }],
+    ['the same name', { kid: 'k' }, { kid: 'k' }],
+    ['no name', {}, {}],
+  ])('may change to a key with %s, which retires the old one', async (_, before, after) => {
+    const published = [jwk(PAIRS.ES256, before)];
+    const verify = await keysAtUrl(published);
+    expect(await verify(sign({}, before))).toEqual({ user });
+    published[0] = jwk(OTHER, after);
+    expect(await verify(sign({}, after, OTHER.privateKey))).toEqual({ user });
+    expect(await verify(sign({}, before))).toHaveProperty('fault');
+  });
+
+  it('is asked once for a crowd of tokens with unknown keys', async () => {
+    let requests = 0;
+    const verify = await keysServedBy((_, response) => {
+      requests++;
+      response.end(JSON.stringify({ keys: [jwk(PAIRS.ES256, { kid: 'k1' })] }));
+    });
+    await verify(sign());
+    const tokens = await Promise.all(Array.from({ length: 50 }, (_, n) => sign({}, { kid: `other-${n}` })));
+    for (const verdict of await Promise.all(tokens.map(verify))) expect(verdict).toHaveProperty('fault');
+    expect(requests).toBe(2);
+  });
+
+  it.each<[string, RequestListener]>([
+    ['answers 503', (_, response) => response.writeHead(503).end()],
+    ['drops the connection', (request) => request.socket.destroy()],
+    ['serves a web page', (_, response) => response.end('<html>')],
+    ['serves no keys', (_, response) => response.end('{"keys":[]}')],
+  ])('is not needed for known keys while it %s', async (_, broken) => {
+    let listener: RequestListener = (_, response) =>
+      response.end(JSON.stringify({ keys: [jwk(PAIRS.ES256, { kid: 'k1' })] }));
+    const verify = await keysServedBy((request, response) => listener(request, response));
+    await verify(sign());
+    listener = broken;
+    const [unknown, forged] = await Promise.allSettled([
+      verify(sign({}, { kid: 'k2' }, OTHER.privateKey)),
+      verify(sign({}, { kid: 'k1' }, OTHER.privateKey)),
+    ]);
+    expect(unknown.status).toBe('rejected');
+    expect(forged.value).toEqual({ fault: 'the token has a wrong signature' });
+    expect(await verify(sign({}, { kid: 'k1' }))).toEqual({ user });
+  });
 });
 
 describe('a minted token', () => {

@@ -30,6 +30,24 @@ async function verifiedClaims(
   }
 }
 
+/** The issuer may have changed its key, under a new name or the same one. */
+async function withRenewedKeys(
+  keys: VerificationKeys,
+  verify: () => Promise<JWTPayload>,
+): Promise<JWTPayload> {
+  try {
+    return await verify();
+  } catch (error) {
+    const isUnknownKey = error instanceof errors.JWKSNoMatchingKey;
+    if (!keys.renew || !(isUnknownKey || error instanceof errors.JWSSignatureVerificationFailed)) throw error;
+    // While the issuer is down, a token under a key that we have not seen may well be good.
+    await keys.renew().catch((failure) => {
+      throw isUnknownKey ? failure : error;
+    });
+    return verify();
+  }
+}
+
 /** In our own words, since jose's can quote the token. Undefined when the token is not to blame. */
 function faultOf(error: unknown): string | undefined {
   if (error instanceof errors.JWTExpired) return 'the token has expired';
@@ -67,7 +85,7 @@ export async function verifyAccessToken(
 ): Promise<TokenVerdict> {
   const options = { algorithms: ['RS256', 'ES256'], issuer, audience, requiredClaims: ['exp', 'mcptt_id'] };
   try {
-    return judgeClaims(await verifiedClaims(token.trim(), keys, options));
+    return judgeClaims(await withRenewedKeys(keys, () => verifiedClaims(token.trim(), keys, options)));
   } catch (error) {
     const fault = faultOf(error);
     if (fault === undefined) throw error;

@@ -5,3 +5,4 @@ export { uriOfName } from './names';
 export type * from './site';
 export * from './site-error';
 export * from './verification-keys';
+export type { KeyKeeper } from './issuer-keys';
