@@ -1,7 +1,7 @@
 import { identify, refusal, sameOrigin, type Origin, type Refusal } from '@wilco/contracts';
 import type { ClientId, McpttId } from '@wilco/mcptt';
 import type { EdgeContext } from './context';
-import { originsOf, routeOf, type Arrival } from './domain/trust';
+import { assertedIdentities, originsOf, routeOf, type Arrival } from './domain/trust';
 
 const isUnknownUser = (answer: object): boolean =>
   'refusal' in answer && (answer.refusal as Refusal).status === 404;
@@ -28,17 +28,36 @@ interface DialogOwner {
   readonly clientId: ClientId | undefined;
 }
 
+/** A core need not assert anyone in a dialog, and may assert an alias of the owner that is not bound here. */
+async function assertsAnotherUser(
+  context: EdgeContext,
+  arrival: Arrival,
+  { client, user }: DialogOwner,
+): Promise<boolean> {
+  const asserted = assertedIdentities(arrival);
+  if (asserted.length === 0 || asserted.includes(client.publicIdentity)) return false;
+  const sender = await askAsSender(context, arrival, (origin) =>
+    context.platform.ask(identify, { origin }, { affinity: origin.publicIdentity }),
+  );
+  return 'user' in sender && sender.user !== user;
+}
+
 /**
  * Knowing a dialog's tags is not enough to speak in it. A request must come from the core, if the dialog did; else on
  * the dialog's flow, or on one where the same client has since presented its token. Gives the client's route from now.
  */
 export async function ownerAt(
-  { edge, platform }: EdgeContext,
+  context: EdgeContext,
   arrival: Arrival,
-  { client, user, clientId }: DialogOwner,
+  owner: DialogOwner,
 ): Promise<Origin | undefined> {
+  const { edge, platform } = context;
+  const { client, user, clientId } = owner;
   const origin = { ...client, route: routeOf(edge, arrival, client.route.via) };
-  if (client.route.via === 'core') return arrival.fromTrustedPeer ? origin : undefined;
+  if (client.route.via === 'core')
+    return arrival.fromTrustedPeer && !(await assertsAnotherUser(context, arrival, owner))
+      ? origin
+      : undefined;
   if (sameOrigin(origin, client)) return origin;
   const sender = await platform.ask(identify, { origin, info: { clientId } }, { affinity: user });
   return 'user' in sender && sender.user === user && sender.clientId === clientId ? origin : undefined;

@@ -14,7 +14,7 @@ import {
 import { Bodies } from './bodies';
 import type { Edge } from './edge';
 import { expiresOf } from './expires';
-import { originsOf, routeOf, type Arrival } from './trust';
+import { assertedIdentities, isRelayed, originsOf, routeOf, type Arrival } from './trust';
 
 /** A client has one contact on its flow. Through the core there is one registration for each identity. */
 export interface Registration {
@@ -48,15 +48,19 @@ function embeddedInfo(bodies: Bodies): McpttInfo | undefined {
   return inner && new Bodies(inner).info;
 }
 
+/** What the core merely relays is the core's word only if it is asserted as from a server, whose URI has no user. */
+const isFromCore = (arrival: Arrival): boolean =>
+  arrival.fromTrustedPeer &&
+  (!isRelayed(arrival) || assertedIdentities(arrival).some((identity) => /^sips?:[^@]*$/.test(identity)));
+
 function registrantOf(edge: Edge, arrival: Arrival, bodies: Bodies): Origin | undefined {
-  const { request, fromTrustedPeer } = arrival;
+  const { request } = arrival;
   const publicIdentity = toPublicIdentity(toOf(request).uri);
   const isThirdParty =
     bodies.all(ContentType.sipMessage).length > 0 || toPublicIdentity(fromOf(request).uri) !== publicIdentity;
-  if (isThirdParty)
-    return fromTrustedPeer ? { publicIdentity, route: routeOf(edge, arrival, 'core') } : undefined;
-  const [origin] = originsOf(edge, arrival);
-  return origin && { ...origin, publicIdentity };
+  if (isThirdParty && isFromCore(arrival)) return { publicIdentity, route: routeOf(edge, arrival, 'core') };
+  const own = originsOf(edge, arrival).find((origin) => origin.publicIdentity === publicIdentity);
+  return isThirdParty && own?.route.via !== 'core' ? undefined : own;
 }
 
 /** RFC 3261 10.3 and TS 24.379 7.3.2. */

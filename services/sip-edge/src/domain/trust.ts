@@ -16,6 +16,8 @@ export const routeOf = ({ replica }: Edge, { flow }: Arrival, via: Route['via'])
   flow,
 });
 
+export const isRelayed = ({ request }: Arrival): boolean => headerValues(request, 'Via').length > 1;
+
 /** RFC 3325: counts only from a trusted peer. Of a SIP and a tel identity, the SIP one comes first. */
 export function assertedIdentities({ request, fromTrustedPeer }: Arrival): PublicIdentity[] {
   const asserted = fromTrustedPeer ? addressesOf(request, 'P-Asserted-Identity') : [];
@@ -36,6 +38,6 @@ export function originsOf(edge: Edge, arrival: Arrival): Origin[] {
       .map((publicIdentity) => ({ publicIdentity, route: routeOf(edge, arrival, 'core') }));
   }
   const { request, fromTrustedPeer } = arrival;
-  if (fromTrustedPeer && headerValues(request, 'Via').length > 1) return [];
+  if (fromTrustedPeer && isRelayed(arrival)) return [];
   return [{ publicIdentity: toPublicIdentity(fromOf(request).uri), route: routeOf(edge, arrival, 'flow') }];
 }
