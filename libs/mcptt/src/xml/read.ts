@@ -26,10 +26,11 @@ function attributesOf(tag: SaxesTagNS): Map<string, string> {
 }
 
 /** Reads a document into a tree. A DOCTYPE is refused, so there are no entities to expand. */
-export function readXml(text: string): XmlElement {
+export function readXml(text: string, maxElements = Infinity): XmlElement {
   const parser = new SaxesParser({ xmlns: true });
   const open: XmlElement[] = [];
   let root: XmlElement | undefined;
+  let elements = 0;
   // White space before the declaration is not XML, but multipart writers leave it there.
   const start = Math.max(text.search(/\S/), 0);
   const skippedLines = text.slice(0, start).split('\n').length - 1;
@@ -49,6 +50,7 @@ export function readXml(text: string): XmlElement {
     if (open.length === MAX_XML_DEPTH) {
       throw new FormatError(`XML is nested deeper than ${MAX_XML_DEPTH} levels`, line());
     }
+    if (++elements > maxElements) throw new FormatError(`XML has more than ${maxElements} elements`, line());
     const element: XmlElement = {
       namespace: tag.uri,
       name: tag.local,
