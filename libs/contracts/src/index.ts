@@ -10,3 +10,4 @@ export * from './refusal';
 export * from './replicas';
 export * from './subjects';
 export * from './subscription';
+export * from './overload';

@@ -33,6 +33,10 @@ const invite = z.object({
   /** From a controlling function: which of the user's clients. */
   invitedClient: clientIdSchema.optional(),
   answerMode: z.enum(['automatic', 'manual']).optional(),
+  /** A function on the way is overloaded, and let this pass only because it asks for a priority call. */
+  congested: z.boolean().optional(),
+  /** From a participating function: the caller's profile allows the priority call that is asked for. */
+  priorityAllowed: z.boolean().optional(),
 });
 
 const accept = z.object({

@@ -9,5 +9,6 @@ export const heartbeat = broadcast(
     services: z.array(z.string()),
     /** It is new, and asks the others to beat at once. */
     joining: z.boolean().optional(),
+    overloaded: z.boolean().optional(),
   }),
 );

@@ -56,11 +56,13 @@ export class GroupCalls {
       platform.documents.serviceConfiguration(callId),
       platform.ask(listAffiliated, { group: groupId, user: joiner }, { affinity: groupId, callId }),
     ]);
+    const mediaReplica = platform.pickReplica('media', callId ?? id);
     return {
       group: group ?? 'missing',
       service,
       affiliated,
-      mediaReplica: platform.pickReplica('media', callId ?? id),
+      mediaReplica,
+      overloaded: platform.isOverloaded() || platform.isOverloaded(mediaReplica),
       tolerate: settings.sip.tolerate,
       ringMs: settings.calls.ringSeconds * 1000,
     };

@@ -8,3 +8,4 @@ export * from './read-user-profile';
 export * from './service-configuration';
 export * from './user-profile';
 export { MAX_DOCUMENT_PRIORITY } from './values';
+export * from './priority-call';

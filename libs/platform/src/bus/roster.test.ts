@@ -52,3 +52,17 @@ test('tells a newcomer of the others without waiting for their next heartbeat', 
   await vi.advanceTimersByTimeAsync(0);
   expect(picks(newcomer)).toEqual(picks(rosters[0]));
 });
+
+test('gives new work to an overloaded replica only if all are, and leaves it its records', async () => {
+  const before = picks(rosters[0]);
+  const spare = () => new Set(KEYS.map((key) => rosters[0].pickSpare('media', key)));
+  rosters[1].reportLoad(true);
+  await vi.advanceTimersByTimeAsync(0);
+  expect([rosters[0].isOverloaded('b'), rosters[0].isOverloaded('c')]).toEqual([true, false]);
+  expect(spare()).toEqual(new Set('ac'));
+  expect(picks(rosters[0])).toEqual(before);
+
+  for (const roster of rosters) roster.reportLoad(true);
+  await vi.advanceTimersByTimeAsync(0);
+  expect(spare()).toEqual(new Set('abc'));
+});

@@ -11,8 +11,9 @@ const MISSED_BEATS = 3;
  * taken for dead because the bus is down or this process was paused.
  */
 export class Roster {
-  private readonly members = new Map<string, { services: string[]; lastBeat: number }>();
+  private readonly members = new Map<string, { services: string[]; overloaded: boolean; lastBeat: number }>();
   private services: ServiceName[] = [];
+  private overloaded = false;
   private beats = 0;
   private readonly timer: NodeJS.Timeout;
   private readonly subscriptions: Unsubscribe[];
@@ -24,8 +25,8 @@ export class Roster {
   ) {
     const echo = replicaSubject(heartbeat.subject, self);
     this.subscriptions = [
-      hear(bus, heartbeat, ({ replica, services, joining }) => {
-        this.members.set(replica, { services, lastBeat: this.beats });
+      hear(bus, heartbeat, ({ replica, services, joining, overloaded = false }) => {
+        this.members.set(replica, { services, overloaded, lastBeat: this.beats });
         if (replica !== self && joining) this.beat();
       }),
       bus.listen(echo, () => this.age()),
@@ -42,12 +43,26 @@ export class Roster {
     announce(this.bus, heartbeat, { replica: this.self, services, joining: services.length > 0 });
   }
 
+  reportLoad(overloaded: boolean): void {
+    this.overloaded = overloaded;
+    this.beat();
+  }
+
+  isOverloaded(replica: string): boolean {
+    return replica === this.self ? this.overloaded : (this.members.get(replica)?.overloaded ?? false);
+  }
+
+  /** For new work that any replica can take: one that is overloaded only if all are. */
+  pickSpare(service: ServiceName, key: string): string | undefined {
+    return this.pick(service, key, true) ?? this.pick(service, key);
+  }
+
   /** Rendezvous hashing: every process picks the same replica for a key, and few keys move when one goes. */
-  pick(service: ServiceName, key: string): string | undefined {
+  pick(service: ServiceName, key: string, onlySpare = false): string | undefined {
     let best: string | undefined;
     let bestScore = -1;
-    for (const [replica, { services }] of this.members) {
-      const score = services.includes(service) ? hashOf(replica + key) : -1;
+    for (const [replica, { services, overloaded }] of this.members) {
+      const score = services.includes(service) && !(onlySpare && overloaded) ? hashOf(replica + key) : -1;
       if (score > bestScore) [best, bestScore] = [replica, score];
     }
     return best;
@@ -64,8 +79,8 @@ export class Roster {
   }
 
   private beat(): void {
-    if (this.services.length > 0)
-      announce(this.bus, heartbeat, { replica: this.self, services: this.services });
+    const { self: replica, services, overloaded } = this;
+    if (services.length > 0) announce(this.bus, heartbeat, { replica, services, overloaded });
   }
 
   private age(): void {

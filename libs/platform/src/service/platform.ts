@@ -61,8 +61,13 @@ export class Platform {
     announce(this.shared.bus, broadcast, event);
   }
 
+  /** A replica for new work. */
   pickReplica(service: ServiceName, key: string): string | undefined {
-    return this.shared.roster.pick(service, key);
+    return this.shared.roster.pickSpare(service, key);
+  }
+
+  isOverloaded(replica = this.replica): boolean {
+    return this.shared.roster.isOverloaded(replica);
   }
 
   /** Serves a kind of record. `local` records live and die with this process, and need no Redis. */

@@ -22,6 +22,7 @@ import { MemoryStore } from '../store/memory-store';
 import type { Store } from '../store/store';
 import { BusTransport } from './bus-transport';
 import { Documents } from './documents';
+import { watchLoad } from './load';
 import { Platform, type Shared } from './platform';
 import { StatusServer } from './status-server';
 
@@ -57,6 +58,7 @@ export class Runtime {
   private readonly status = new StatusServer(this.metrics, () => this.obstacles());
   private readonly running = new Map<ServiceName, { application: INestMicroservice; platform: Platform }>();
   private shared: Shared | undefined;
+  private stopWatchingLoad: (() => void) | undefined;
   private phase: 'starting' | 'serving' | 'stopping' = 'starting';
 
   constructor(
@@ -75,6 +77,7 @@ export class Runtime {
       for (const [service, module] of modules) await this.launch(service, module, shared);
       shared.roster.offer([...modules.keys()]);
       await shared.bus.flush();
+      this.publishLoad(shared);
       this.phase = 'serving';
     } catch (error) {
       await this.stop();
@@ -93,6 +96,7 @@ export class Runtime {
   async stop(): Promise<void> {
     if (this.phase === 'stopping') return;
     this.phase = 'stopping';
+    this.stopWatchingLoad?.();
     this.shared?.roster.offer([]);
     for (const { application, platform } of [...this.running.values()].reverse()) {
       await application.close();
@@ -114,6 +118,13 @@ export class Runtime {
     const postOffice = new PostOffice(requester, roster, logger);
     const documents = new Documents(requester, bus);
     return { config, logger, metrics, bus, store, roster, requester, postOffice, documents };
+  }
+
+  private publishLoad({ roster, metrics }: Shared): void {
+    this.stopWatchingLoad = watchLoad((overloaded) => roster.reportLoad(overloaded));
+    metrics.gauge('wilco_overloaded', '1 while this process refuses ordinary calls', () =>
+      Number(roster.isOverloaded(roster.self)),
+    );
   }
 
   private async launch(service: ServiceName, module: DynamicModule, shared: Shared): Promise<void> {

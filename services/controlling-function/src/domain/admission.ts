@@ -1,6 +1,6 @@
-import { inOrder, lackOfResources, refusal } from '@wilco/contracts';
+import { inOrder, lackOfResources, OVERLOADED, refusal } from '@wilco/contracts';
 import type { AffiliatedMember, Check, Invite } from '@wilco/contracts';
-import { groupAllows, memberOf, warningText } from '@wilco/mcptt';
+import { groupAllows, memberOf, priorityCallIn, warningText } from '@wilco/mcptt';
 import type { ClientId, GroupDocument, McpttId, ServiceConfiguration } from '@wilco/mcptt';
 import type { Tolerances } from '@wilco/site';
 
@@ -10,6 +10,8 @@ export interface CallFacts {
   /** While a call is running, only the caller's entry. */
   readonly affiliated: readonly AffiliatedMember[];
   readonly mediaReplica: string | undefined;
+  /** This process, or every media replica. */
+  readonly overloaded: boolean;
   readonly tolerate: Tolerances;
   readonly ringMs: number;
 }
@@ -26,6 +28,18 @@ export interface Attempt extends Request {
   readonly seatsTaken: number;
 }
 
+/** 6.3.3.1.13.2 and .5: both the caller's profile and the group must allow it. */
+function isAuthorisedPriorityCall({ invite: { info, priorityAllowed }, group }: Request): boolean {
+  const call = priorityCallIn(info);
+  if (!call || !priorityAllowed || !info.callingUserId || typeof group === 'string') return false;
+  return groupAllows(group, info.callingUserId, call);
+}
+
+const hasCapacity: Check<Request> = (request) =>
+  (request.overloaded || request.invite.congested) && !isAuthorisedPriorityCall(request)
+    ? OVERLOADED
+    : undefined;
+
 const offersSpeechCodec: Check<Request> = ({ invite }) => (invite.media.speech ? undefined : refusal(488));
 
 const hasFeatureTags: Check<Request> = ({ invite: { featureTags }, tolerate }) =>
@@ -41,6 +55,7 @@ const groupIsRetrieved: Check<Request> = ({ group }) =>
 
 /** TS 24.379 10.1.1.4.2, as far as it goes without the group document. */
 export const admitRequest = inOrder<Request>(
+  hasCapacity, //       step 1: 500
   offersSpeechCodec, // step 2: 488
   hasFeatureTags, //    step 3: 403
   indicatorsAgree, //   6.3.3.1.17: 403, 150
