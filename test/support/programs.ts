@@ -49,6 +49,10 @@ export class Program {
     return !running.has(this.child) && !this.child.killed;
   }
 
+  get input() {
+    return this.child.stdin;
+  }
+
   get output() {
     return this.lines.join('\n');
   }
@@ -56,6 +60,11 @@ export class Program {
   /** The lines that are JSON. */
   get logs() {
     return this.lines.filter((line) => line.startsWith('{')).map((line) => JSON.parse(line));
+  }
+
+  /** Shows the watcher each line from now on. */
+  watch(watcher: (line: string) => void) {
+    this.watchers.add(watcher);
   }
 
   /** The first line that matches, whenever it was or will be printed. */

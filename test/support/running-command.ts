@@ -1,38 +1,25 @@
-import { spawn, type ChildProcessWithoutNullStreams } from 'node:child_process';
-import { once } from 'node:events';
-import { createInterface } from 'node:readline';
-import { fileURLToPath } from 'node:url';
 import { Inbox } from '@wilco/client';
+import { Program } from './programs';
 
-const WILCO = fileURLToPath(new URL('../../dist/wilco.js', import.meta.url));
-
-/** The built `wilco` command, driven as a script would drive it. */
+/** A dialogue with the built `wilco` command: what it prints is read in order, and once. */
 export class RunningCommand {
-  /** Standard output and standard error together. */
-  output = '';
   /** Null if a signal ended it. */
   readonly exitCode: Promise<number | null>;
-  private readonly child: ChildProcessWithoutNullStreams;
+  private readonly program: Program;
   private readonly lines: Inbox<string>;
 
-  constructor(args: readonly string[], cwd: string, env: NodeJS.ProcessEnv = {}) {
-    const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith('WILCO_'));
-    this.child = spawn(process.execPath, [WILCO, ...args], {
-      cwd,
-      env: { ...Object.fromEntries(inherited), ...env },
-    });
+  constructor(args: string[], cwd: string, env: NodeJS.ProcessEnv = {}) {
     const owner = `wilco ${args.slice(0, 2).join(' ')}`;
     this.lines = new Inbox({ owner, capacity: 1000, timeoutMs: 30_000, describe: (line) => `\n${line}` });
-    for (const input of [this.child.stdout, this.child.stderr]) {
-      createInterface({ input }).on('line', (line) => {
-        this.output += `${line}\n`;
-        this.lines.push(line);
-      });
-    }
-    this.exitCode = once(this.child, 'close').then(([code]) => {
-      this.lines.close(`it exited with ${code}`);
-      return code as number | null;
-    });
+    this.program = Program.wilco(args, { cwd, env });
+    this.program.watch((line) => this.lines.push(line));
+    this.exitCode = this.program.exited;
+    void this.exitCode.then((code) => this.lines.close(`it exited with ${code}`));
+  }
+
+  /** Standard output and standard error together. */
+  get output(): string {
+    return this.program.lines.map((line) => `${line}\n`).join('');
   }
 
   /** The next line that holds this text. Those before it are passed over. */
@@ -41,16 +28,15 @@ export class RunningCommand {
   }
 
   type(...lines: string[]): void {
-    this.child.stdin.write(lines.map((line) => `${line}\n`).join(''));
+    this.program.input.write(lines.map((line) => `${line}\n`).join(''));
   }
 
   endInput(): Promise<number | null> {
-    this.child.stdin.end();
+    this.program.input.end();
     return this.exitCode;
   }
 
   signal(signal: NodeJS.Signals): Promise<number | null> {
-    this.child.kill(signal);
-    return this.exitCode;
+    return this.program.kill(signal);
   }
 }
