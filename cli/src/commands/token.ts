@@ -11,7 +11,13 @@ async function token(
 ): Promise<void> {
   if (!/^[1-9]\d{0,9}$/.test(flags.lifetime)) throw new UsageError('--lifetime must be a number of seconds');
   const site = await loadSite(flags.site || EXAMPLE_SITE);
-  console.log(await tokenFor(site, flags.dataDir, resolveUser(site, name), Number(flags.lifetime)));
+  const user = resolveUser(site, name);
+  try {
+    console.log(await tokenFor(site, flags.dataDir, user, Number(flags.lifetime)));
+  } catch (error) {
+    if (error instanceof UsageError || !(error instanceof Error)) throw error;
+    throw new UsageError(`the token key cannot be kept in --data-dir: ${error.message}`);
+  }
 }
 
 export function tokenCommand(): Command {
