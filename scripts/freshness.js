@@ -5,7 +5,6 @@ import { fileURLToPath } from 'node:url';
 
 export const ROOT = fileURLToPath(new URL('..', import.meta.url));
 export const BUILD_STAMP = join(ROOT, 'dist', '.built-from');
-export const INSTALL_STAMP = join(ROOT, 'node_modules', '.installed-from');
 
 function digestOf(files) {
   const hash = createHash('sha256');
@@ -13,7 +12,16 @@ function digestOf(files) {
   return hash.digest('hex');
 }
 
-export const lockDigest = () => digestOf(['package-lock.json']);
+const packagesIn = (lockFile) =>
+  existsSync(join(ROOT, lockFile)) ? JSON.parse(readFileSync(join(ROOT, lockFile), 'utf8')).packages : {};
+
+/** npm lists what it has installed once it has finished, whoever ran it. Optional packages depend on the platform. */
+export function isInstalled() {
+  const installed = packagesIn('node_modules/.package-lock.json');
+  return Object.entries(packagesIn('package-lock.json')).every(
+    ([path, { version, optional }]) => path === '' || optional || installed[path]?.version === version,
+  );
+}
 
 export function sourceDigest() {
   const sources = ['cli', 'libs', 'services']
@@ -24,4 +32,4 @@ export function sourceDigest() {
   return digestOf([...sources.sort(), 'package.json', 'tsconfig.base.json', 'scripts/build.js']);
 }
 
-export const isStamped = (stamp, digest) => existsSync(stamp) && readFileSync(stamp, 'utf8') === digest;
+export const isBuilt = () => existsSync(BUILD_STAMP) && readFileSync(BUILD_STAMP, 'utf8') === sourceDigest();

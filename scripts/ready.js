@@ -1,7 +1,7 @@
 // Installs and builds what is missing or out of date. It runs before any package is there.
+// --rebuild builds in any case. --unless-built leaves a current build alone, as `npm ci --omit=dev` needs.
 import { spawnSync } from 'node:child_process';
-import { writeFileSync } from 'node:fs';
-import { BUILD_STAMP, INSTALL_STAMP, isStamped, lockDigest, ROOT, sourceDigest } from './freshness.js';
+import { isBuilt, isInstalled, ROOT } from './freshness.js';
 
 function run(announcement, command, args, shell = false) {
   console.error(announcement);
@@ -15,12 +15,15 @@ if (Number(process.versions.node.split('.')[0]) < 20) {
   process.exit(1);
 }
 
-if (!isStamped(INSTALL_STAMP, lockDigest())) {
+if (process.argv.includes('--unless-built') && isBuilt()) process.exit(0);
+
+if (!isInstalled()) {
   const args = ['ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund', '--loglevel=error'];
-  run('Installing packages (npm ci)...', 'npm', args, process.platform === 'win32');
-  writeFileSync(INSTALL_STAMP, lockDigest());
+  // The npm that runs this script hands its own flags down.
+  const here = ['--global=false', '--prefix=.', '--dry-run=false'];
+  run('Installing packages (npm ci)...', 'npm', [...args, ...here], process.platform === 'win32');
 }
 
-if (process.argv.includes('--rebuild') || !isStamped(BUILD_STAMP, sourceDigest())) {
+if (process.argv.includes('--rebuild') || !isBuilt()) {
   run('Building dist/wilco.js...', process.execPath, ['scripts/build.js']);
 }
