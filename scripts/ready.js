@@ -15,6 +15,19 @@ if (Number(process.versions.node.split('.')[0]) < 20) {
   process.exit(1);
 }
 
+// To prepare a git URL, npm runs a second install in a temporary clone. With -g that one is global too, and puts a
+// link to the clone where the first is unpacking. What is left cannot run.
+const {
+  _PACOTE_NO_PREPARE_: gitUrls,
+  npm_config_global: isGlobal,
+  npm_config_install_links: copies,
+} = process.env;
+if (gitUrls && isGlobal === 'true' && copies !== 'true') {
+  console.error('npm cannot build a git URL during a global install. Pack it first:');
+  console.error(`  npm install -g "./$(npm pack '${gitUrls.split('\n').at(-1)}')"`);
+  process.exit(1);
+}
+
 if (process.argv.includes('--unless-built') && isBuilt()) process.exit(0);
 
 if (!isInstalled()) {

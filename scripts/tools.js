@@ -39,6 +39,7 @@ function works(name) {
 
 function output(command, args, cwd) {
   const { status, stdout, stderr, error } = spawnSync(command, args, { cwd, encoding: 'utf8' });
+  if (error?.code === 'ENOENT') throw new Error(`This machine has no ${command}.`);
   if (status !== 0) throw new Error(`${command}: ${error?.message ?? stderr.trim()}`);
   return stdout;
 }
@@ -76,6 +77,11 @@ echo "${name} is not in $root" >&2
 exit 127
 `;
   writeFileSync(join(TOOLS, 'bin', name), script, { mode: 0o755 });
+}
+
+if (!Object.hasOwn(SETS, process.argv[2])) {
+  console.error(`Usage: node scripts/tools.js ${Object.keys(SETS).join('|')}`);
+  process.exit(2);
 }
 
 const missing = SETS[process.argv[2]].filter((name) => !works(name));
