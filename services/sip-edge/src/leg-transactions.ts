@@ -1,4 +1,4 @@
-import { ackInDialog, createUacDialog, responseTo } from '@wilco/sip';
+import { ackInDialog, createUacDialog, headerValues, responseTo } from '@wilco/sip';
 import type {
   Destination,
   IncomingRequest,
@@ -7,6 +7,7 @@ import type {
   SipResponse,
   SipStack,
 } from '@wilco/sip';
+import type { Edge } from './domain/edge';
 import { dismissal } from './domain/leg/outgoing-call';
 import type { LegEffect } from './domain/leg/sip-leg';
 
@@ -25,6 +26,7 @@ export class LegTransactions {
   private readonly invitations = new Map<string, OutgoingRequest>();
 
   constructor(
+    private readonly edge: Edge,
     private readonly stack: SipStack,
     private readonly listener: LegListener,
   ) {}
@@ -40,7 +42,7 @@ export class LegTransactions {
         return incoming?.respond(responseTo(incoming.request, effect.reply.status, effect.reply));
       }
       case 'invite':
-        return this.invite(leg, effect.request, effect.destination);
+        return this.invite(leg, effect);
       case 'cancel':
         return this.invitations.get(leg)?.cancel();
       case 'ack':
@@ -50,7 +52,10 @@ export class LegTransactions {
     }
   }
 
-  private invite(leg: string, request: SipRequest, destination: Destination): void {
+  private invite(
+    leg: string,
+    { request, destination, client }: Extract<LegEffect, { type: 'invite' }>,
+  ): void {
     const outgoing = this.stack.request(request, destination, async (response) => {
       if (response.status === 100) return;
       if (response.status >= 200 && this.invitations.get(leg) === outgoing) this.invitations.delete(leg);
@@ -59,7 +64,7 @@ export class LegTransactions {
         wanted = await this.listener.invitationAnswered(leg, request, response);
       } finally {
         if (!wanted && isSuccess(response)) {
-          for (const effect of dismissal(request, response, destination)) this.perform(effect, leg);
+          for (const effect of dismissal(this.edge, client, request, response)) this.perform(effect, leg);
         }
       }
     });
@@ -71,7 +76,8 @@ export class LegTransactions {
       if (response.status < 200 || request.method === 'BYE') return;
       if ((await this.listener.refreshAnswered(leg, response)) || request.method !== 'INVITE') return;
       if (!isSuccess(response)) return;
-      const dialog = createUacDialog(request, response);
+      // The leg has ended. A re-INVITE does not change the route set, so its own Route is the ACK's.
+      const dialog = { ...createUacDialog(request, response), routeSet: headerValues(request, 'Route') };
       this.stack.ack(ackInDialog(dialog, dialog.localSeq), destination);
     });
   }

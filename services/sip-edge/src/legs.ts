@@ -21,7 +21,7 @@ export class Legs {
 
   constructor(private readonly context: EdgeContext) {
     const { edge, platform, stack } = context;
-    const transactions = new LegTransactions(stack, {
+    const transactions = new LegTransactions(edge, stack, {
       cancelled: (leg) => this.records.apply(leg, (step) => withdrawCall(step, edge, 'caller')),
       invitationAnswered: (leg, request, response) =>
         this.records.apply(leg, (step) => invitationAnswered(step, edge, request, response)),

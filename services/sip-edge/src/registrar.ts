@@ -9,6 +9,7 @@ import {
   readRegister,
   registration,
   registrationId,
+  removesOtherContact,
 } from './domain/registration';
 import { storeRegistration, type Registration } from './domain/registration';
 import { refusing, refusingBecause, type Reply } from './domain/reply';
@@ -43,7 +44,7 @@ export class Registrar {
 
     const { origin, info, contact, expires } = request;
     const current = await this.lookUp(origin);
-    if (expires === undefined) {
+    if (expires === undefined || removesOtherContact(request, current)) {
       const left = Math.ceil(((current?.expiresAt ?? 0) - Date.now()) / 1000);
       return { status: 200, headers: current ? bindingHeaders(current.contact, left) : [] };
     }

@@ -2,7 +2,7 @@ import { inOrder, refusal } from '@wilco/contracts';
 import type { Check, publishAffiliation, RequestOf, ResponseOf } from '@wilco/contracts';
 import { activeProfile, MAX_EXPIRES, normaliseUri, profileAllows } from '@wilco/mcptt';
 import type { ClientId, User, UserProfile } from '@wilco/mcptt';
-import { boundClients, settingsOf, updateClient, type Client, type UserStep } from './served-user';
+import { boundClients, isCurrent, settingsOf, updateClient, type Client, type UserStep } from './served-user';
 
 /** Runs on the originator's record, so that it cannot overtake the originator's log-off. */
 export interface AffiliationRequest extends RequestOf<typeof publishAffiliation> {
@@ -18,6 +18,7 @@ export interface AffiliationRequest extends RequestOf<typeof publishAffiliation>
 interface Attempt extends AffiliationRequest {
   readonly client: Client | undefined;
   readonly profile: UserProfile;
+  readonly now: number;
 }
 
 const originatorIsBound: Check<Attempt> = ({ forwarded, client }) =>
@@ -33,8 +34,8 @@ const expiresIsLongEnough: Check<Attempt> = ({ expires, toleratesShortExpires })
     ? undefined
     : { status: 423, minExpires: MAX_EXPIRES };
 
-const entityTagIsCurrent: Check<Attempt> = ({ ifMatch, client, served }) =>
-  ifMatch === undefined || !client || !served || client.affiliationTags?.[served.id] === ifMatch
+const entityTagIsCurrent: Check<Attempt> = ({ ifMatch, client, served, now }) =>
+  ifMatch === undefined || !client || !served || isCurrent(client.affiliations?.[served.id], ifMatch, now)
     ? undefined
     : refusal(412);
 
@@ -60,14 +61,14 @@ export function requestAffiliation(
   const { served, originator, pidf, expires = MAX_EXPIRES } = request;
   const client = boundClients(step).find(({ clientId }) => clientId === request.clientId);
   const profile = activeProfile(originator, settingsOf(client, step.now)?.entity?.profileIndex);
-  const refused = admit({ ...request, client, profile });
+  const refused = admit({ ...request, client, profile, now: step.now });
   if (refused) return { refusal: refused };
   if (!served) return { refusal: refusal(404, 'that user is not served here') };
 
   const accepted = { entityTag: step.newId(), expires }; // steps 6 to 8
   if (client) {
-    const affiliationTags = { ...client.affiliationTags, [served.id]: accepted.entityTag };
-    updateClient(step, client.clientId, { affiliationTags });
+    const published = { entityTag: accepted.entityTag, expiresAt: step.now + expires * 1000 };
+    updateClient(step, client.clientId, { affiliations: { ...client.affiliations, [served.id]: published } });
   }
   if (pidf && normaliseUri(pidf.entity) !== served.id) return accepted; // step 9
 

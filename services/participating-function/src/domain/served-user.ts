@@ -3,10 +3,14 @@ import { sameOrigin } from '@wilco/contracts';
 import type { ClientId, GroupId, McpttId, PocSettingsEntity } from '@wilco/mcptt';
 import type { Step } from '@wilco/platform';
 
-/** A client's poc-settings publication (RFC 3903). */
-export interface Settings {
+/** RFC 3903: an entity tag is good for as long as what it names. */
+export interface Published {
   readonly entityTag: string;
   readonly expiresAt: number;
+}
+
+/** A client's poc-settings publication. */
+export interface Settings extends Published {
   readonly entity?: PocSettingsEntity | undefined;
 }
 
@@ -18,8 +22,8 @@ export interface Client {
   readonly authorisedBy: 'register' | 'publish';
   readonly registeredUntil?: number | undefined;
   readonly settings?: Settings | undefined;
-  /** The entity tag of its latest affiliation publication for each user. */
-  readonly affiliationTags?: Readonly<Record<McpttId, string>> | undefined;
+  /** Its latest affiliation publication for each user. */
+  readonly affiliations?: Readonly<Record<McpttId, Published>> | undefined;
 }
 
 /** The record's id is the MCPTT ID. */
@@ -68,6 +72,9 @@ export function clientAt(step: UserStep, origin: Origin, claimedId: string | und
 
 export const settingsOf = (client: Client | undefined, now: number): Settings | undefined =>
   client?.settings && client.settings.expiresAt > now ? client.settings : undefined;
+
+export const isCurrent = (published: Published | undefined, entityTag: string, now: number): boolean =>
+  published?.entityTag === entityTag && published.expiresAt > now;
 
 export const holdings = <Kind extends Holding['kind']>(
   step: UserStep,

@@ -1,7 +1,21 @@
 import { refusal, sameOrigin, type Origin, type Refusal } from '@wilco/contracts';
-import { activeProfile, type ClientId, type ServiceConfiguration, type User } from '@wilco/mcptt';
-import { logOff, reportUse } from './log-off';
-import { boundClients, storeClients, userOf, type Client, type UserStep } from './served-user';
+import {
+  activeProfile,
+  type ClientId,
+  type ServiceConfiguration,
+  type User,
+  type UserProfile,
+} from '@wilco/mcptt';
+import { expireClients, logOff, reportUse } from './log-off';
+import {
+  boundClients,
+  isCurrent,
+  settingsOf,
+  storeClients,
+  userOf,
+  type Client,
+  type UserStep,
+} from './served-user';
 import { startPublication, type SettingsPublication } from './service-settings';
 import { notifySettings } from './subscriptions';
 
@@ -19,17 +33,28 @@ export interface Authorisation {
 /** Where no limit is set, a further client pushes out the oldest, which has most likely vanished. */
 const MOST_CLIENTS = 32;
 
-const profileOf = ({ user, publication }: Authorisation): ReturnType<typeof activeProfile> =>
-  activeProfile(user, publication?.entity?.profileIndex);
+const boundAs = (step: UserStep, { clientId }: Authorisation): Client | undefined =>
+  boundClients(step).find((client) => client.clientId === clientId);
 
-const limitOf = (authorisation: Authorisation): number | undefined =>
-  profileOf(authorisation).maxAuthorisations ?? authorisation.service.maxAuthorisations;
+/** A request without settings leaves the client's choice of profile in force. */
+function profileOf(step: UserStep, authorisation: Authorisation): UserProfile {
+  const entity =
+    authorisation.publication?.entity ?? settingsOf(boundAs(step, authorisation), step.now)?.entity;
+  return activeProfile(authorisation.user, entity?.profileIndex);
+}
+
+const limitOf = (step: UserStep, authorisation: Authorisation): number | undefined =>
+  profileOf(step, authorisation).maxAuthorisations ?? authorisation.service.maxAuthorisations;
 
 /** TS 24.379 7.3.3: 403/101 for a disabled profile, 486/164 at the limit. A client does not count against itself. */
 export function refuseAuthorisation(step: UserStep, authorisation: Authorisation): Refusal | undefined {
-  if (!profileOf(authorisation).enabled) return { ...refusal(403, 101), check: 'profileIsEnabled' };
+  if (!profileOf(step, authorisation).enabled) return { ...refusal(403, 101), check: 'profileIsEnabled' };
   const others = boundClients(step).filter(({ clientId }) => clientId !== authorisation.clientId);
-  return others.length >= (limitOf(authorisation) ?? Infinity) ? refusal(486, 164) : undefined;
+  if (others.length >= (limitOf(step, authorisation) ?? Infinity)) return refusal(486, 164);
+  const ifMatch = authorisation.publication?.ifMatch;
+  return ifMatch === undefined || isCurrent(boundAs(step, authorisation)?.settings, ifMatch, step.now)
+    ? undefined
+    : refusal(412); // RFC 3903 6 step 3
 }
 
 function bind(step: UserStep, authorisation: Authorisation, previous: Client | undefined): Client {
@@ -41,11 +66,11 @@ function bind(step: UserStep, authorisation: Authorisation, previous: Client | u
     origin,
     registeredUntil: registeredUntil ?? (registered ? previous.registeredUntil : undefined),
     authorisedBy: publication && !registered ? 'publish' : 'register',
-    settings: publication ? startPublication(step, publication) : previous?.settings,
+    settings: publication ? startPublication(step, publication, previous) : previous?.settings,
   };
   const others = step.state?.clients.filter((other) => other.clientId !== clientId) ?? [];
   storeClients(step, [client, ...others]);
-  if (limitOf(authorisation) === undefined) {
+  if (limitOf(step, authorisation) === undefined) {
     for (const oldest of others.slice(MOST_CLIENTS - 1)) logOff(step, oldest, 'too many clients');
   }
   return client;
@@ -57,14 +82,16 @@ export function authorise(
   authorisation: Authorisation,
   claim: string,
 ): { refusal: Refusal } | { client: Client; multipleDevices: boolean } {
-  const { clientId, origin } = authorisation;
+  const { clientId, origin, publication } = authorisation;
+  // A binding that has expired must end properly before another takes its place.
+  expireClients(step);
   const refused = refuseAuthorisation(step, authorisation);
   if (refused) {
     reportUse(step, origin.publicIdentity, claim);
     return { refusal: refused };
   }
 
-  const previous = step.state?.clients.find((client) => client.clientId === clientId);
+  const previous = boundAs(step, authorisation);
   const client = bind(step, authorisation, previous);
   reportUse(step, origin.publicIdentity, claim);
   if (previous && previous.origin.publicIdentity !== origin.publicIdentity) {
@@ -72,10 +99,12 @@ export function authorise(
   }
   notifySettings(step);
 
-  // A periodic REGISTER is no new log-on, and must not bring back a group that the user has left.
-  const isRefresh = previous && !authorisation.publication && sameOrigin(origin, previous.origin);
+  // A refresh is no new log-on, and must not bring back a group that the user has left.
+  const isRefresh = publication
+    ? publication.ifMatch !== undefined
+    : previous && sameOrigin(origin, previous.origin);
   if (!isRefresh) {
-    const { implicitAffiliations: groups, maxAffiliations } = profileOf(authorisation);
+    const { implicitAffiliations: groups, maxAffiliations } = profileOf(step, authorisation);
     if (groups.length > 0) {
       step.send(
         { kind: 'user-affiliation', id: step.id },

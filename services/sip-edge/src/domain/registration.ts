@@ -92,10 +92,30 @@ export function readRegister(
   };
 }
 
+/** Clients do not always spell their contact's parameters the same way twice. */
+const isSameContact = (...contacts: (string | undefined)[]): boolean =>
+  new Set(
+    contacts.map((contact) => {
+      const uri = parseUri(contact ?? '');
+      return uri && uri.scheme !== 'tel' ? [uri.user, uri.host, uri.port].join(' ') : contact;
+    }),
+  ).size === 1;
+
 export const currentRegistration = ({ state, now }: Step<Registration>): Registration | undefined =>
   state && state.expiresAt > now ? state : undefined;
 
-/** RFC 3261 10.3 step 7. */
+/** RFC 3261 10.3 step 7: removing a contact that a client has moved away from leaves its present one. */
+export const removesOtherContact = (
+  { origin, contact, expires }: RegisterRequest,
+  current: Registration | undefined,
+): boolean =>
+  origin.route.via === 'flow' &&
+  expires === 0 &&
+  current !== undefined &&
+  contact !== '*' &&
+  !isSameContact(contact, current.contact);
+
+/** RFC 3261 10.3 step 7. An equal CSeq passes, since it may be a repeat that has reached another replica. */
 export const isOutOfOrder = (request: RegisterRequest, current: Registration | undefined): boolean =>
   current?.callId === request.callId && request.cseq < current.cseq;
 

@@ -1,28 +1,18 @@
 import type { Accept, Refusal } from '@wilco/contracts';
 import { readSdp, type MediaDescription } from '@wilco/mcptt';
 import { cseqOf, type IncomingRequest, type SipRequest } from '@wilco/sip';
-import { ALLOW, contactHeader, signallingAddressOf, SUPPORTED, type Edge } from '../edge';
+import { ALLOW, contactHeader, SUPPORTED, type Edge } from '../edge';
 import { refusing, type Reply } from '../reply';
+import { passAnswer, sendModify, streamsOf } from './client-media';
 import { nextDescription, renewedOffer, sdpPart, type Description } from './description';
 import { withdrawCall } from './incoming-call';
 import { closeLeg, reportRelease, sendBye } from './release';
 import { readOffer, startSessionTimer } from './session-timer';
-import { addressOf, isEstablished, peerOf, reply, TRANSACTION_MS } from './sip-leg';
+import { isEstablished, peerOf, reply, TRANSACTION_MS } from './sip-leg';
 import type { EstablishedLeg, LegStep, PendingOffer } from './sip-leg';
 
 /** RFC 3261 14.2. */
 const BUSY_WITH_OFFER: Reply = { status: 500, headers: [['Retry-After', '1']] };
-
-function sendModify(step: LegStep, leg: EstablishedLeg, media: MediaDescription): void {
-  const signallingAddress = signallingAddressOf(leg.client);
-  step.send(peerOf(leg), {
-    type: 'modify',
-    leg: step.id,
-    replyTo: addressOf(step, leg),
-    media,
-    signallingAddress,
-  });
-}
 
 /** The client has our 200. */
 function confirm(step: LegStep, edge: Edge, leg: EstablishedLeg): void {
@@ -41,8 +31,8 @@ export function receiveAck(
 ): void {
   const { state: leg } = step;
   if (!isEstablished(leg) || leg.unacknowledged !== cseqOf(ack).number) return;
-  confirm(step, edge, leg);
-  if (answer && leg.phase === 'connected') sendModify(step, leg, answer);
+  if (leg.exchange !== 'answer-in-ack') return confirm(step, edge, leg);
+  confirm(step, edge, passAnswer(step, { ...leg, exchange: undefined }, answer ?? {}));
 }
 
 export function receiveBye(step: LegStep, edge: Edge): Reply {
@@ -93,8 +83,9 @@ export function receiveOffer(
   const offer = readOffer(edge, incoming.request, sdp ?? '');
   if ('status' in offer) return offer;
   if (sdp === undefined && offer.method === 'UPDATE') return agree(step, edge, leg, offer);
-  if (leg.exchange) return leg.exchange === 'refresh' ? { status: 491 } : BUSY_WITH_OFFER;
-  if (sdp === undefined) return agree(step, edge, leg, offer, renewedOffer(leg.description));
+  if (leg.exchange) return typeof leg.exchange === 'object' ? BUSY_WITH_OFFER : { status: 491 }; // RFC 3311 5.2
+  if (sdp === undefined)
+    return agree(step, edge, { ...leg, exchange: 'answer-in-ack' }, offer, renewedOffer(leg.description));
 
   step.state = { ...leg, exchange: offer };
   sendModify(step, leg, readSdp(sdp));
@@ -109,7 +100,8 @@ export function answerOffer(
   { media }: Accept,
 ): void {
   if (typeof offer !== 'object') return;
-  reply(step, agree(step, edge, leg, offer, nextDescription(leg.description, media, offer.sdp)));
+  const changed = { ...leg, streams: streamsOf(readSdp(offer.sdp)) };
+  reply(step, agree(step, edge, changed, offer, nextDescription(leg.description, media, offer.sdp)));
 }
 
 export function refuseOffer(

@@ -6,6 +6,7 @@ import type { Dialog, IncomingRequest, SipRequest } from '@wilco/sip';
 import type { Bodies } from '../bodies';
 import { ALLOW, assertedIdentity, contactHeader, signallingAddressOf, SUPPORTED, type Edge } from '../edge';
 import { refusing, warningHeaders, type Reply } from '../reply';
+import { streamsOf } from './client-media';
 import { firstDescription, sdpPart } from './description';
 import { readOffer, startSessionTimer } from './session-timer';
 import {
@@ -99,6 +100,8 @@ export function answerCall(step: LegStep, edge: Edge, { offer, ...leg }: Offered
     description,
     timer,
     unacknowledged,
+    streams: streamsOf(readSdp(offer.sdp)),
+    ownsCallId: false,
   };
   step.setTimer('answer', undefined);
   step.setTimer('ack', step.now + TRANSACTION_MS);

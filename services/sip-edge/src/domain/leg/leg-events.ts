@@ -19,7 +19,9 @@ function actOnTimer(step: LegStep, edge: Edge, timer: string): void {
 }
 
 function receiveEstablished(step: LegStep, edge: Edge, leg: EstablishedLeg, event: LegEvent): void {
-  if (event.type === 'accept') answerOffer(step, edge, leg, event);
+  const isReply = event.type === 'accept' || event.type === 'reject';
+  if (isReply && leg.passedAnswers) step.state = { ...leg, passedAnswers: leg.passedAnswers - 1 };
+  else if (event.type === 'accept') answerOffer(step, edge, leg, event);
   else if (event.type === 'reject') refuseOffer(step, edge, leg, event.refusal);
   // A cancel here has crossed the client's 200.
   else if (event.type === 'release' || event.type === 'cancel') releaseLeg(step, edge, leg);

@@ -1,13 +1,6 @@
-import { refusal, type Invite, type Refusal } from '@wilco/contracts';
-import {
-  ContentType,
-  FormatError,
-  MCPTT_ACCEPT_CONTACT,
-  MCPTT_ICSI,
-  readSdp,
-  writeMcpttInfo,
-} from '@wilco/mcptt';
-import type { McpttId, MediaDescription } from '@wilco/mcptt';
+import { refusal, type Invite, type Origin, type Refusal } from '@wilco/contracts';
+import { ContentType, MCPTT_ACCEPT_CONTACT, MCPTT_ICSI, writeMcpttInfo } from '@wilco/mcptt';
+import type { McpttId } from '@wilco/mcptt';
 import {
   ackInDialog,
   createRequest,
@@ -18,9 +11,8 @@ import {
   headerValues,
 } from '@wilco/sip';
 import { offerAfter422, offerSessionTimer, parseWarning, requestInDialog, sessionTimerOf } from '@wilco/sip';
-import { SipParseError, withHeader } from '@wilco/sip';
-import type { Destination, SipHeader, SipRequest, SipResponse } from '@wilco/sip';
-import { Bodies } from '../bodies';
+import { withHeader } from '@wilco/sip';
+import type { SipHeader, SipRequest, SipResponse } from '@wilco/sip';
 import {
   ALLOW,
   assertedIdentity,
@@ -30,6 +22,7 @@ import {
   signallingAddressOf,
   type Edge,
 } from '../edge';
+import { answerIn, streamsOf } from './client-media';
 import { firstDescription, sdpPart } from './description';
 import { startSessionTimer } from './session-timer';
 import { peerOf, type LegEffect, type LegStep, type SipLeg } from './sip-leg';
@@ -71,7 +64,7 @@ export function inviteClient(step: LegStep, edge: Edge, invite: Invite): void {
     ],
     parts: [sdpPart(description), { contentType: ContentType.mcpttInfo, body: writeMcpttInfo(info) }],
   });
-  step.perform({ type: 'invite', request, destination: destinationOf(edge, client) });
+  step.perform({ type: 'invite', request, destination: destinationOf(edge, client), client });
 }
 
 export function cancelInvitation(step: LegStep): void {
@@ -80,23 +73,18 @@ export function cancelInvitation(step: LegStep): void {
 }
 
 /** RFC 3261 13.2.2.4: a 2xx that is not wanted, from a second fork or after our CANCEL, gets ACK and then BYE. */
-export function dismissal(request: SipRequest, response: SipResponse, destination: Destination): LegEffect[] {
+export function dismissal(
+  edge: Edge,
+  client: Origin,
+  request: SipRequest,
+  response: SipResponse,
+): LegEffect[] {
   const dialog = createUacDialog(request, response);
+  const destination = destinationOf(edge, client, dialog);
   return [
     { type: 'ack', request: ackInDialog(dialog, dialog.localSeq), destination },
     { type: 'request', request: requestInDialog(dialog, 'BYE').request, destination },
   ];
-}
-
-/** An answer that cannot be read has no speech, and the controlling function releases the leg. */
-function answerIn(step: LegStep, response: SipResponse): MediaDescription {
-  try {
-    return readSdp(new Bodies(response).sdp ?? '');
-  } catch (error) {
-    if (!(error instanceof FormatError || error instanceof SipParseError)) throw error;
-    step.log('warn', 'a member answered without usable SDP', { cause: error.message });
-    return {};
-  }
 }
 
 function connect(
@@ -108,12 +96,16 @@ function connect(
 ): void {
   const dialog = createUacDialog(request, response);
   const timer = sessionTimerOf(response, timerOffer);
+  // The controlling function releases a leg without speech.
+  const media = answerIn(step, response);
   step.state = {
     ...leg,
     phase: 'connected',
     dialog,
     timer,
     allowsUpdate: hasToken(response, 'Allow', 'UPDATE'),
+    streams: streamsOf(media),
+    ownsCallId: true,
   };
   startSessionTimer(step, timer);
   const destination = destinationOf(edge, leg.client, dialog);
@@ -121,7 +113,7 @@ function connect(
   step.send(peerOf(step.state), {
     type: 'accept',
     leg: step.id,
-    media: answerIn(step, response),
+    media,
     answerState: 'confirmed',
     signallingAddress: signallingAddressOf(leg.client),
   });
@@ -153,7 +145,12 @@ function inviteAgain(
   const changes: SipHeader[] = [['CSeq', cseq], ...offerSessionTimer(timerOffer)];
   const again = changes.reduce((changed, [name, value]) => withHeader(changed, name, value), request);
   step.state = { ...leg, timerOffer };
-  step.perform({ type: 'invite', request: again, destination: destinationOf(edge, leg.client) });
+  step.perform({
+    type: 'invite',
+    request: again,
+    destination: destinationOf(edge, leg.client),
+    client: leg.client,
+  });
   return true;
 }
 

@@ -3,12 +3,14 @@ import { receiveResponseInDialog, requestInDialog, sessionDeadlines, sessionTime
 import type { SessionTimer, SessionTimerOffer, SipRequest, SipResponse } from '@wilco/sip';
 import { ALLOW, contactHeader, destinationOf, type Edge } from '../edge';
 import type { Reply } from '../reply';
+import { answerIn, passAnswer, streamsOf } from './client-media';
 import { renewedOffer, sdpPart } from './description';
 import { giveUp } from './release';
 import { isEstablished, type EstablishedLeg, type LegStep, type PendingOffer } from './sip-leg';
 
-/** Within the range of RFC 3261 14.1 for trying again after 491. */
 const RETRY_MS = 3000;
+/** RFC 3261 14.1: after 491 the owner of the Call-ID waits 2.1 to 4 s, and the other side less than 2 s. */
+const glareWaitMs = ({ ownsCallId }: EstablishedLeg): number => (ownsCallId ? RETRY_MS : 1000);
 
 /** RFC 4028 9: an INVITE or UPDATE with the timer that we agree to, or 422. */
 export function readOffer(
@@ -34,13 +36,13 @@ export function startSessionTimer(step: LegStep, timer: SessionTimer | undefined
   step.setTimer('expire', deadlines?.giveUpAt);
 }
 
+/** RFC 4028 7.4: the Min-SE of a 422 goes into every later refresh. */
+const refreshOffer = ({ timer, minSeconds }: EstablishedLeg): SessionTimerOffer | undefined =>
+  timer && { ...timer, seconds: Math.max(timer.seconds, minSeconds ?? 0), minSeconds };
+
 /** RFC 4028 7.4: by UPDATE if the client allows it, else by re-INVITE. */
-export function refreshSession(
-  step: LegStep,
-  edge: Edge,
-  leg: EstablishedLeg,
-  timer: SessionTimerOffer | undefined = leg.timer,
-): void {
+export function refreshSession(step: LegStep, edge: Edge, leg: EstablishedLeg): void {
+  const timer = refreshOffer(leg);
   if (!timer) return;
   if (leg.exchange || leg.unacknowledged !== undefined) return step.setTimer('refresh', step.now + RETRY_MS);
   const description = leg.allowsUpdate ? leg.description : renewedOffer(leg.description);
@@ -56,7 +58,8 @@ export function refreshSession(
 export function refreshAnswered(step: LegStep, edge: Edge, response: SipResponse): boolean {
   if (!isEstablished(step.state)) return false;
   const { status } = response;
-  const { exchange, timer: offered } = step.state;
+  const { exchange } = step.state;
+  const offered = refreshOffer(step.state);
   const dialog = receiveResponseInDialog(step.state.dialog, response);
   const leg = (step.state = {
     ...step.state,
@@ -69,13 +72,19 @@ export function refreshAnswered(step: LegStep, edge: Edge, response: SipResponse
     const { method, number } = cseqOf(response);
     const destination = destinationOf(edge, leg.client, dialog);
     if (method === 'INVITE') step.perform({ type: 'ack', request: ackInDialog(dialog, number), destination });
-    step.state = { ...leg, timer: sessionTimerOf(response, offered) };
+    const answer = method === 'INVITE' ? answerIn(step, response) : {};
+    // Streams that stay where they were must keep the addresses that the media plane has learnt.
+    const refreshed = streamsOf(answer) === leg.streams ? leg : passAnswer(step, leg, answer);
+    step.state = { ...refreshed, timer: sessionTimerOf(response, offered) };
     startSessionTimer(step, step.state.timer);
   } else if (status === 408 || status === 481) {
     giveUp(step, edge, leg, 'session refresh failed');
   } else if (longer) {
-    refreshSession(step, edge, leg, longer);
-  } else if (status === 491 || status === 500 || status === 503) {
+    step.state = { ...leg, minSeconds: longer.minSeconds };
+    refreshSession(step, edge, step.state);
+  } else if (status === 491) {
+    step.setTimer('refresh', step.now + glareWaitMs(leg));
+  } else if (status === 500 || status === 503) {
     step.setTimer('refresh', step.now + RETRY_MS);
   }
   return true;

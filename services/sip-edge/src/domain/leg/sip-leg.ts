@@ -39,10 +39,18 @@ export interface EstablishedLeg extends Common {
   readonly dialog: Dialog;
   readonly description: Description;
   readonly timer: SessionTimer | undefined;
+  /** The Min-SE of the client's latest 422 in this dialog. */
+  readonly minSeconds?: number | undefined;
   /** The CSeq number of the INVITE whose 200 has no ACK yet. */
   readonly unacknowledged?: number | undefined;
-  /** An offer and answer under way: the client's, or our own refresh by re-INVITE. */
-  readonly exchange?: PendingOffer | 'refresh' | undefined;
+  /** An offer that awaits its answer: the client's, ours in a refreshing re-INVITE, or ours in a 200. */
+  readonly exchange?: PendingOffer | 'refresh' | 'answer-in-ack' | undefined;
+  /** Where the client's latest SDP has its streams. */
+  readonly streams: string;
+  /** How many of the client's answers call control has yet to reply to. Those replies answer no offer. */
+  readonly passedAnswers?: number | undefined;
+  /** We sent the first INVITE. */
+  readonly ownsCallId: boolean;
 }
 
 /** A SIP dialog of a call. The record's id is the leg's, and is the dialog's local tag. */
@@ -60,10 +68,12 @@ export type LegEffect =
   | { readonly type: 'hold'; readonly incoming: IncomingRequest }
   | { readonly type: 'reply'; readonly reply: Reply }
   | {
-      readonly type: 'invite' | 'request' | 'ack';
+      readonly type: 'invite';
       readonly request: SipRequest;
       readonly destination: Destination;
+      readonly client: Origin;
     }
+  | { readonly type: 'request' | 'ack'; readonly request: SipRequest; readonly destination: Destination }
   | { readonly type: 'cancel' };
 
 export type LegStep = Step<SipLeg, never, LegEffect>;
