@@ -1,4 +1,5 @@
-import type { Socket } from 'node:dgram';
+import { createSocket, type Socket } from 'node:dgram';
+import { once } from 'node:events';
 import { Inbox } from '@wilco/client';
 import { onTestFinished } from 'vitest';
 import { bytesOf, type Packet } from './pcap';
@@ -33,6 +34,20 @@ class Port {
   }
 }
 
+/** RFC 3550 11: the next port up is RTCP's, and tshark takes it for that. So nothing else may get it. */
+async function speechSocket(): Promise<Socket> {
+  const speech = await udpSocket();
+  const rtcp = createSocket('udp4');
+  try {
+    await once(rtcp.bind(speech.address().port + 1, '127.0.0.1'), 'listening');
+    return speech.on('close', () => rtcp.close());
+  } catch (error) {
+    [speech, rtcp].forEach((socket) => socket.close());
+    if (error.code !== 'EADDRINUSE') throw error;
+    return speechSocket();
+  }
+}
+
 /** A participant's voice and floor control, written byte by byte so that none of our encoders has a say. */
 export class RawMedia {
   private framesSent = 0;
@@ -45,8 +60,8 @@ export class RawMedia {
 
   /** `ssrc` is eight hexadecimal digits. */
   static async open(ssrc: string, packets: Packet[]) {
-    const port = async () => new Port(await udpSocket(), packets, ssrc);
-    return new RawMedia(await port(), await port(), ssrc);
+    const port = (socket: Socket) => new Port(socket, packets, ssrc);
+    return new RawMedia(port(await speechSocket()), port(await udpSocket()), ssrc);
   }
 
   /** Floor Request, with priority 3 and the indicator of a normal call. */

@@ -42,10 +42,13 @@ export async function decode(packets: Packet[], ports: Ports, fields: string[] =
   }
 }
 
-/** All that tshark finds malformed or remarks on, at any severity. */
+/** tshark says this of any datagram with a port just above 33434, and free ports are chosen at random. */
+const ABOUT_THE_PORT = /^Possible traceroute/;
+
+/** All else that tshark finds malformed or remarks on, at any severity. */
 export const faultsIn = (frames: Frame[]): string[] =>
   frames.flatMap((frame) =>
-    [...frame['_ws.malformed'], ...frame['_ws.expert.message']].map(
-      (fault) => `frame ${frame['frame.number']} (${frame['frame.protocols']}): ${fault}`,
-    ),
+    [...frame['_ws.malformed'], ...frame['_ws.expert.message']]
+      .filter((fault) => !ABOUT_THE_PORT.test(fault))
+      .map((fault) => `frame ${frame['frame.number']} (${frame['frame.protocols']}): ${fault}`),
   );
