@@ -24,7 +24,7 @@ const {
 } = process.env;
 if (gitUrls && isGlobal === 'true' && copies !== 'true') {
   console.error('npm cannot build a git URL during a global install. Pack it first:');
-  console.error(`  npm install -g "./$(npm pack '${gitUrls.split('\n').at(-1)}')"`);
+  console.error(`  npm pack '${gitUrls.split('\n').at(-1)}' && npm install -g ./wilco-mcptt-*.tgz`);
   process.exit(1);
 }
 
