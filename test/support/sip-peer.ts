@@ -22,6 +22,7 @@ export class SipPeer {
   /** What has come and was not yet taken, without repeats. */
   readonly unread: Message[] = [];
   port = 0;
+  private readonly copies = new Map<string, number>();
   private readonly watchers = new Set<() => void>();
   private readonly udp = createSocket('udp4');
   private readonly listener = createServer((socket) => this.readFrom(socket));
@@ -135,7 +136,7 @@ export class SipPeer {
 
   /** How often this very message has come. */
   copiesOf(message: Message) {
-    return this.received.filter(({ text }) => text === message.text).length;
+    return this.copies.get(message.text) ?? 0;
   }
 
   /** Takes the first message that is wanted, whether it has come or is yet to. Others stay. */
@@ -212,6 +213,7 @@ export class SipPeer {
 
   private note(message: Message) {
     if (this.copiesOf(message) === 0) this.unread.push(message);
+    this.copies.set(message.text, this.copiesOf(message) + 1);
     this.received.push(message);
     for (const look of this.watchers) look();
   }

@@ -181,6 +181,7 @@ onEachDeployment({}, (scenario) => {
       scenario(`ends with a last NOTIFY after a refresh for ${Expires} s`, cast(), async (world) => {
         const ann = await RawClient.ready(world, 'ann', ['fire']);
         const { subscription } = await watch(ann);
+        expect((await subscription.send('OPTIONS')).outcome).toBe('200');
         expect((await renew(subscription, Expires)).header('Expires')).toBe(`${Expires}`);
         if (Expires > 0) expect(stateOf(await subscription.accept('NOTIFY'))).toMatch(/^active/);
         const last = await subscription.accept('NOTIFY');

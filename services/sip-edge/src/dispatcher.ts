@@ -1,6 +1,6 @@
 import { refusal } from '@wilco/contracts';
 import { warningText } from '@wilco/mcptt';
-import { toTagOf, type IncomingRequest } from '@wilco/sip';
+import { dialogId, dialogIdOf, toTagOf, type IncomingRequest } from '@wilco/sip';
 import type { EdgeContext, Received } from './context';
 import { Bodies } from './domain/bodies';
 import { ALLOW, SUPPORTED } from './domain/edge';
@@ -56,7 +56,7 @@ export class Dispatcher {
     const { request } = received;
     const { method } = request;
     const tag = method === 'PUBLISH' ? undefined : toTagOf(request);
-    if (method === 'OPTIONS') return CAPABILITIES;
+    if (method === 'OPTIONS') return tag === undefined ? CAPABILITIES : this.probeDialog(received, tag);
     if (method === 'REGISTER') return this.registrar.handle(received);
     if (tag !== undefined) {
       return method === 'SUBSCRIBE'
@@ -65,6 +65,12 @@ export class Dispatcher {
     }
     if (method === 'BYE' || method === 'UPDATE') return { status: 481 };
     return screenService(this.context.edge, request) ?? this.byService(received);
+  }
+
+  /** RFC 3261 12.2.2. A peer sends OPTIONS in a dialog to learn whether we still have it. */
+  private async probeDialog(received: Received, tag: string): Promise<Reply> {
+    const dialog = (await this.legs.dialogOf(tag)) ?? (await this.subscriptions.dialogOf(tag));
+    return dialog && dialogId(dialog) === dialogIdOf(received.request) ? CAPABILITIES : { status: 481 };
   }
 
   private byService(received: Received): Handled {

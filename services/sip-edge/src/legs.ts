@@ -1,7 +1,7 @@
 import { identify } from '@wilco/contracts';
 import { readSdp } from '@wilco/mcptt';
 import type { RecordHost } from '@wilco/platform';
-import { dialogId, dialogIdOf, receiveInDialog } from '@wilco/sip';
+import { dialogId, dialogIdOf, receiveInDialog, type Dialog } from '@wilco/sip';
 import type { EdgeContext, Received } from './context';
 import { Bodies } from './domain/bodies';
 import { receiveAck, receiveBye, receiveOffer } from './domain/leg/in-dialog';
@@ -60,6 +60,10 @@ export class Legs {
       return this.inDialog(received, id, (step) => receiveBye(step, edge));
     const { sdp } = received.bodies;
     return this.inDialog(received, id, (step) => receiveOffer(step, edge, received.incoming, sdp));
+  }
+
+  dialogOf(id: string): Promise<Dialog | undefined> {
+    return this.records.apply(id, ({ state }) => (state?.phase === 'inviting' ? undefined : state?.dialog));
   }
 
   async acknowledge(arrival: Arrival, id: string): Promise<void> {

@@ -1,7 +1,7 @@
 import { authoriseSubscription } from '@wilco/contracts';
 import { ContentType, FormatError, readClientFilter, type ClientId } from '@wilco/mcptt';
 import type { RecordHost } from '@wilco/platform';
-import { createUasDialog, cseqOf, header, receiveInDialog, responseTag } from '@wilco/sip';
+import { createUasDialog, cseqOf, header, receiveInDialog, responseTag, type Dialog } from '@wilco/sip';
 import type { EdgeContext, Received } from './context';
 import { expiresOf } from './domain/expires';
 import { refusing, type Reply } from './domain/reply';
@@ -92,6 +92,10 @@ export class Subscriptions {
         expires,
       );
     });
+  }
+
+  dialogOf(id: string): Promise<Dialog | undefined> {
+    return this.records.apply(id, ({ state }) => state?.dialog);
   }
 
   private sendNotify({ request, destination }: NotifyEffect, id: string): void {
