@@ -1,6 +1,7 @@
 import { describe } from 'vitest';
 import type { CreateStack } from './contract/bench';
 import { cancelling } from './contract/cancelling';
+import { declareLacks, type Lacks } from './contract/capabilities';
 import { connections } from './contract/connections';
 import { destinations } from './contract/destinations';
 import { lifeCycle } from './contract/life-cycle';
@@ -21,8 +22,9 @@ const CHAPTERS = {
 };
 
 /** What every SipStack does, seen from a peer on loopback. */
-export function describeSipStack(name: string, create: CreateStack): void {
+export function describeSipStack(name: string, create: CreateStack, lacks: Lacks = {}): void {
   describe(name, () => {
+    declareLacks(lacks);
     for (const [title, chapter] of Object.entries(CHAPTERS)) describe(title, () => chapter(create));
   });
 }

@@ -1,6 +1,7 @@
 import { expect, it } from 'vitest';
 import { answer, field, firstLine, statusOf, tagOf } from '../sip-text';
 import { Bench, FAST, respond, TRANSPORTS, unreadStatuses, type CreateStack } from './bench';
+import { needs, passedOn } from './capabilities';
 
 const summary = (response: string): string => `${statusOf(response)} ${field(response, 'CSeq')}`;
 
@@ -16,8 +17,9 @@ export function cancelling(create: CreateStack): void {
     const incoming = await bench.requests.next();
     respond(incoming, 180);
     incoming.onCancel(() => respond(incoming, 487));
+    const ringing = await wire.inbox.until((message) => statusOf(message) === 180);
     wire.send(bench.peer.request('CANCEL', given));
-    const responses = (await bench.settle(wire)).slice(1);
+    const responses = [...ringing, ...(await bench.settle(wire))].slice(1);
     expect(responses.map(summary)).toEqual(['180 1 INVITE', '200 1 CANCEL', '487 1 INVITE']);
     expect(responses.map((response) => tagOf(response, 'To'))).toEqual(['stack', 'stack', 'stack']);
     expect(bench.requests.unread).toEqual([]);
@@ -37,6 +39,7 @@ export function cancelling(create: CreateStack): void {
   });
 
   it('answers the INVITE with 500 when the listener for its CANCEL fails', async () => {
+    needs('strict CANCEL handling');
     const bench = await Bench.open(create);
     bench.peer.send(bench.peer.request('INVITE'));
     (await bench.requests.next()).onCancel(() => Promise.reject(new Error('Listener failed')));
@@ -48,6 +51,7 @@ export function cancelling(create: CreateStack): void {
     ['an INVITE that has its final response', 'INVITE', 200],
     ['another method', 'MESSAGE', 100],
   ])('answers a CANCEL for %s with 200, to no effect', async (_, method, status) => {
+    needs('strict CANCEL handling');
     const bench = await Bench.open(create);
     bench.peer.send(bench.peer.request(method));
     const incoming = await bench.requests.next();
@@ -60,6 +64,7 @@ export function cancelling(create: CreateStack): void {
   });
 
   it('answers 481 to a CANCEL that matches nothing', async () => {
+    needs('strict CANCEL handling');
     const bench = await Bench.open(create);
     bench.peer.send(bench.peer.request('INVITE'));
     bench.peer.send(bench.peer.request('CANCEL', { viaParameters: ';branch=z9hG4bK-other' }));
@@ -85,7 +90,7 @@ export function cancelling(create: CreateStack): void {
       wire.send(answer(cancel, 200));
       wire.send(answer(invite, 487));
       expect((await bench.settle(wire)).map((message) => field(message, 'CSeq'))).toEqual(['1 ACK']);
-      expect(unreadStatuses(sent)).toEqual([100, 487]);
+      expect(unreadStatuses(sent)).toEqual(passedOn([100, 487]));
     },
   );
 
@@ -114,6 +119,7 @@ export function cancelling(create: CreateStack): void {
     ['an INVITE that has its final response', 'INVITE', 200],
     ['another method', 'MESSAGE', 100],
   ])('sends no CANCEL for %s', async (_, method, status) => {
+    if (status === 100) needs('100 Trying');
     const bench = await Bench.open(create);
     const sent = bench.send(method);
     bench.peer.send(answer(await bench.peer.inbox.next(), status));

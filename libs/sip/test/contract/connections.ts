@@ -2,6 +2,7 @@ import { expect, it } from 'vitest';
 import { callIdOf } from '../../src/index';
 import { answer, field, statusOf } from '../sip-text';
 import { Bench, respond, type CreateStack } from './bench';
+import { needs } from './capabilities';
 
 const TCP = { transport: 'tcp' } as const;
 const LOCAL_503 = { status: 503, origin: { local: true } };
@@ -43,6 +44,7 @@ export function connections(create: CreateStack): void {
   });
 
   it('reports a closed connection, and fails its flow although the peer still listens', async () => {
+    needs('connection events');
     const bench = await Bench.open(create);
     bench.send('OPTIONS', bench.over('tcp'));
     const connection = await bench.peer.accepted.next();
@@ -55,6 +57,7 @@ export function connections(create: CreateStack): void {
   });
 
   it('fails an unanswered request when its connection closes, and opens another for the next', async () => {
+    needs('connection events');
     const bench = await Bench.open(create);
     const { responses } = bench.send('MESSAGE', bench.over('tcp'));
     (await bench.peer.accepted.next()).socket.end();
@@ -64,6 +67,7 @@ export function connections(create: CreateStack): void {
   });
 
   it('fails a ringing INVITE when the flow that it is tied to closes', async () => {
+    needs('connection events');
     const bench = await Bench.open(create);
     const connection = await bench.peer.connect();
     const { responses } = bench.send('INVITE', { flow: await bench.flowOf(connection) });
@@ -72,6 +76,7 @@ export function connections(create: CreateStack): void {
   });
 
   it('takes the answer to a ringing INVITE for a URI on a new connection', async () => {
+    needs('connection events');
     const bench = await Bench.open(create);
     const { responses } = bench.send('INVITE', bench.over('tcp'));
     const connection = await bench.peer.accepted.next();
@@ -86,6 +91,7 @@ export function connections(create: CreateStack): void {
   });
 
   it('connects to the port in the Via when the connection closed before the response', async () => {
+    needs('connection events');
     const bench = await Bench.open(create);
     (await bench.peer.connect()).socket.end(bench.peer.request('MESSAGE', TCP));
     await bench.closedFlows.next();
@@ -94,6 +100,7 @@ export function connections(create: CreateStack): void {
   });
 
   it('neither accepts nor opens a connection above the limit', async () => {
+    needs('connection limits');
     const bench = await Bench.open(create, { limits: { connections: 1 } });
     const first = await bench.peer.connect();
     await bench.settle(first);
@@ -105,6 +112,7 @@ export function connections(create: CreateStack): void {
   });
 
   it('closes a connection that stalls inside a message, but not one that is idle', async () => {
+    needs('connection limits');
     const bench = await Bench.open(create, { limits: { partialMessageMs: 500 } });
     const [idle, stalled] = [await bench.peer.connect(), await bench.peer.connect()];
     const second = bench.peer.request('INFO', { ...TCP, callId: 'second' });
@@ -118,6 +126,7 @@ export function connections(create: CreateStack): void {
   });
 
   it('disconnects a peer that does not read', async () => {
+    needs('connection limits');
     const bench = await Bench.open(create, { limits: { writeBufferBytes: 100_000 }, onMessage: undefined });
     const connection = await bench.peer.connect();
     const flow = await bench.flowOf(connection);

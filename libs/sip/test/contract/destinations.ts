@@ -1,12 +1,14 @@
 import { expect, it } from 'vitest';
 import { field } from '../sip-text';
 import { Bench, TRANSPORTS, type CreateStack } from './bench';
+import { needs } from './capabilities';
 
 const LARGE = 'x'.repeat(1400);
 const LOCAL_503 = { status: 503, origin: { local: true } };
 
 export function destinations(create: CreateStack): void {
   it('sends a request of 1300 bytes by UDP, and one of 1301 by TCP', async () => {
+    needs('exact sizes');
     const bench = await Bench.open(create);
     bench.send('MESSAGE', undefined, 'x'.repeat(500));
     const room = 500 + 1300 - (await bench.peer.inbox.next()).length;

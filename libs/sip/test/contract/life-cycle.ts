@@ -4,6 +4,7 @@ import { networkInterfaces } from 'node:os';
 import { expect, it, onTestFinished } from 'vitest';
 import { answer, field, statusOf } from '../sip-text';
 import { Bench, respond, TRANSPORTS, unreadStatuses, type CreateStack } from './bench';
+import { needs } from './capabilities';
 
 const HAS_IPV6 = Object.values(networkInterfaces()).some((list) =>
   list?.some(({ address }) => address === '::1'),
@@ -11,6 +12,7 @@ const HAS_IPV6 = Object.values(networkInterfaces()).some((list) =>
 
 export function lifeCycle(create: CreateStack): void {
   it('rejects with EADDRINUSE when the TCP port is taken', async () => {
+    needs('own sockets');
     const { peer } = await Bench.open(create);
     const stack = await create({ host: '127.0.0.1', port: peer.port });
     await expect(stack.start()).rejects.toMatchObject({ code: 'EADDRINUSE' });
@@ -18,6 +20,7 @@ export function lifeCycle(create: CreateStack): void {
   });
 
   it('leaves nothing open when only the UDP port is taken', async () => {
+    needs('own sockets');
     const first = await Bench.open(create);
     const { port } = first.stack;
     await first.stack.close();
@@ -30,6 +33,7 @@ export function lifeCycle(create: CreateStack): void {
   });
 
   it('frees its port when it is closed while starting', async () => {
+    needs('own sockets');
     const stack = await create({ host: '127.0.0.1', port: 0 });
     await Promise.all([stack.start(), stack.close()]);
     expect((await Bench.open(create, { port: stack.port })).stack.port).toBe(stack.port);
@@ -52,6 +56,7 @@ export function lifeCycle(create: CreateStack): void {
   });
 
   it('closes its connections without reporting them', async () => {
+    needs('own sockets');
     const bench = await Bench.open(create);
     const connection = await bench.peer.connect();
     await bench.settle(connection);
@@ -63,7 +68,7 @@ export function lifeCycle(create: CreateStack): void {
   it.each(TRANSPORTS)('delivers over %s a response given just before closing', async (transport) => {
     const bench = await Bench.open(create);
     const wire = await bench.wire(transport);
-    wire.send(bench.peer.request('BYE', { transport }));
+    wire.send(bench.peer.request('MESSAGE', { transport }));
     respond(await bench.requests.next(), 200);
     await bench.stack.close();
     expect(statusOf(await wire.inbox.next())).toBe(200);
@@ -79,6 +84,7 @@ export function lifeCycle(create: CreateStack): void {
   });
 
   it('shows an observer each message in each direction', async () => {
+    needs('own parser');
     const bench = await Bench.open(create);
     const request = bench.peer.request('OPTIONS');
     bench.peer.send(request);
@@ -108,6 +114,7 @@ export function lifeCycle(create: CreateStack): void {
   it.runIf(HAS_IPV6).each(families)(
     'bound to $host, exchanges requests with $address over $transport',
     async ({ transport, host, address }) => {
+      if (host === '::') needs('own sockets');
       const bench = await Bench.open(create, { host, advertisedHost: '::1' }, address);
       expect(await bench.flowOf(await bench.wire(transport))).toMatchObject({ transport, address });
       const { responses } = bench.send('MESSAGE', bench.over(transport));

@@ -3,6 +3,7 @@ import { expect, it } from 'vitest';
 import { damaged, SEED } from '../arbitraries';
 import { answer, field, statusOf, tagOf } from '../sip-text';
 import { Bench, TRANSPORTS, unreadStatuses, type CreateStack } from './bench';
+import { has, needs } from './capabilities';
 
 const FAULTS = [
   { cause: 'Missing Call-ID header', status: 400, from: /Call-ID.*\r\n/, to: '' },
@@ -16,6 +17,7 @@ export function malformedInput(create: CreateStack): void {
   it.each(TRANSPORTS.flatMap((transport) => FAULTS.map((fault) => ({ transport, ...fault }))))(
     'answers $status with the warning $cause over $transport, and serves the next request',
     async ({ transport, cause, status, from, to }) => {
+      if (status !== 413) needs('own parser');
       const bench = await Bench.open(create, { limits: { messageBytes: 2000 } });
       const wire = await bench.wire(transport);
       wire.send(bench.peer.request('MESSAGE', { transport }).replace(from, to));
@@ -29,6 +31,7 @@ export function malformedInput(create: CreateStack): void {
   );
 
   it('answers 400 and closes when a request over TCP has no Content-Length', async () => {
+    needs('own parser');
     const bench = await Bench.open(create);
     const connection = await bench.peer.connect();
     connection.send(bench.peer.request('MESSAGE', { transport: 'tcp' }).replace('Content-Length: 0\r\n', ''));
@@ -39,6 +42,7 @@ export function malformedInput(create: CreateStack): void {
   });
 
   it('closes a connection that speaks another protocol', async () => {
+    needs('own parser');
     const bench = await Bench.open(create);
     const connection = await bench.peer.connect();
     connection.send('GET / HTTP/1.1\r\nHost: localhost\r\n\r\n');
@@ -48,6 +52,7 @@ export function malformedInput(create: CreateStack): void {
   });
 
   it('drops noise, a request with no Via, and a malformed ACK or response', async () => {
+    needs('own parser');
     const bench = await Bench.open(create);
     const sent = bench.send('MESSAGE');
     bench.peer.send(answer(await bench.peer.inbox.next(), 200).replace(/From.*\r\n/, ''));
@@ -87,7 +92,7 @@ export function malformedInput(create: CreateStack): void {
         await bench.settle();
       }
     }
-    expect(bench.malformed.unread.length).toBeGreaterThan(100);
+    if (has('own parser')) expect(bench.malformed.unread.length).toBeGreaterThan(100);
     expect(bench.errors.unread).toEqual([]);
   });
 }

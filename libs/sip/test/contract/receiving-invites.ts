@@ -2,6 +2,7 @@ import { expect, it } from 'vitest';
 import { callIdOf } from '../../src/index';
 import { field, statusOf, tagOf } from '../sip-text';
 import { Bench, FAST, respond, TRANSPORTS, type CreateStack } from './bench';
+import { has, needs } from './capabilities';
 
 const NEW_BRANCH = ';branch=z9hG4bK-ack;rport';
 
@@ -18,12 +19,14 @@ export function receivingInvites(create: CreateStack): void {
     const bench = await Bench.open(create);
     bench.peer.send(bench.peer.request('INVITE'));
     respond(await bench.requests.next(), 180);
+    const first = await bench.peer.inbox.until((message) => statusOf(message) === 180);
     bench.peer.send(bench.peer.request('INVITE'));
-    expect((await bench.settle()).map(statusOf)).toEqual([100, 180, 180]);
+    expect([...first, ...(await bench.settle())].map(statusOf)).toEqual([100, 180, 180]);
     expect(bench.requests.unread).toEqual([]);
   });
 
   it('absorbs an INVITE that is repeated after the 2xx', async () => {
+    needs('silent INVITE repeats');
     const bench = await Bench.open(create);
     bench.peer.send(bench.peer.request('INVITE'));
     respond(await bench.requests.next(), 200);
@@ -35,6 +38,7 @@ export function receivingInvites(create: CreateStack): void {
   it.each(TRANSPORTS)(
     'repeats a 2xx over %s until its own ACK comes, or reports that none did',
     async (transport) => {
+      if (transport === 'tcp') needs('repeats over TCP');
       const bench = await Bench.open(create, FAST);
       const wire = await bench.wire(transport);
       const timedOut: string[] = [];
@@ -70,6 +74,7 @@ export function receivingInvites(create: CreateStack): void {
     const bench = await Bench.open(create);
     bench.peer.send(bench.peer.request('INVITE', { viaParameters: ofInvite }));
     respond(await bench.requests.next(), 200);
+    await bench.peer.inbox.find((message) => statusOf(message) === 200);
     const ack = bench.peer.request('ACK', { viaParameters: ofAck, toTag: 'stack' });
     bench.peer.send(ack);
     bench.peer.send(ack);
@@ -78,6 +83,7 @@ export function receivingInvites(create: CreateStack): void {
   });
 
   it('hands over an ACK for a 2xx that another process sent', async () => {
+    needs('foreign dialogs');
     const bench = await Bench.open(create);
     bench.peer.send(bench.peer.request('ACK', { callId: 'elsewhere', toTag: 'other' }));
     expect(callIdOf((await bench.acks.next()).ack)).toBe('elsewhere');
@@ -101,13 +107,15 @@ export function receivingInvites(create: CreateStack): void {
     const invite = bench.peer.request('INVITE', { viaParameters: ofInvite });
     bench.peer.send(invite);
     respond(await bench.requests.next(), 486);
+    const refused = await bench.peer.inbox.until((message) => statusOf(message) === 486);
     bench.peer.send(bench.peer.request('ACK', { viaParameters: ofAck, toTag: 'stack' }));
-    bench.peer.send(invite);
-    expect((await bench.settle()).map(statusOf)).toEqual([100, 486]);
+    if (has('silent INVITE repeats')) bench.peer.send(invite);
+    expect([...refused, ...(await bench.settle())].map(statusOf)).toEqual([100, 486]);
     expect(bench.acks.unread).toEqual([]);
   });
 
   it('still accepts an INVITE after refusing its merged copy', async () => {
+    needs('forks');
     const bench = await Bench.open(create);
     const copy = { viaParameters: ';branch=z9hG4bK-copy' };
     bench.peer.send(bench.peer.request('INVITE'));
@@ -115,8 +123,9 @@ export function receivingInvites(create: CreateStack): void {
     const refusal = await bench.peer.inbox.find((message) => statusOf(message) === 482);
     bench.peer.send(bench.peer.request('ACK', { ...copy, toTag: tagOf(refusal, 'To') }));
     respond(await bench.requests.next(), 200);
+    const accepted = await bench.peer.inbox.next();
     bench.peer.send(bench.peer.request('ACK', { viaParameters: NEW_BRANCH, toTag: 'stack' }));
-    expect((await bench.settle()).map(statusOf)).toEqual([200]);
+    expect([accepted, ...(await bench.settle())].map(statusOf)).toEqual([200]);
     expect(bench.acks.unread).toHaveLength(1);
   });
 }

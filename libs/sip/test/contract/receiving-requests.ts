@@ -2,6 +2,7 @@ import { expect, it } from 'vitest';
 import { header, topViaOf } from '../../src/index';
 import { field, fields, statusOf } from '../sip-text';
 import { Bench, FAST, respond, TRANSPORTS, type CreateStack } from './bench';
+import { needs } from './capabilities';
 
 export function receivingRequests(create: CreateStack): void {
   it.each(TRANSPORTS)(
@@ -34,6 +35,7 @@ export function receivingRequests(create: CreateStack): void {
   });
 
   it('answers to the port in the Via when rport is not asked for', async () => {
+    needs('responses to the Via port');
     const bench = await Bench.open(create);
     const listener = await bench.anotherPeer();
     const sentBy = `localhost:${listener.port}`;
@@ -84,7 +86,8 @@ export function receivingRequests(create: CreateStack): void {
     const request = bench.peer.request('MESSAGE');
     bench.peer.send(request);
     respond(await bench.requests.next(), 200);
-    // Timer F is as long as timer J, and starts later.
+    // Timer F is as long as timer J. One may run out just before J, and two in a row cannot.
+    await bench.send('OPTIONS').responses.next();
     await bench.send('OPTIONS').responses.next();
     bench.peer.send(request);
     expect((await bench.requests.next()).request.method).toBe('MESSAGE');

@@ -2,6 +2,7 @@ import { expect, it } from 'vitest';
 import { ackInDialog, createRequest, createUacDialog, withHeader, withoutHeader } from '../../src/index';
 import { answer, field, fields, firstLine, tagOf } from '../sip-text';
 import { Bench, FAST, TRANSPORTS, unreadStatuses, type CreateStack } from './bench';
+import { needs, passedOn } from './capabilities';
 
 export function sendingRequests(create: CreateStack): void {
   it.each(TRANSPORTS)('passes on provisional responses and one final one over %s', async (transport) => {
@@ -15,13 +16,11 @@ export function sendingRequests(create: CreateStack): void {
     for (const status of [100, 200, 200, 500]) wire.send(answer(request, status));
     await bench.settle(wire);
     const origin = { local: false, flow: { transport, port: bench.peer.port } };
-    expect(sent.responses.unread).toMatchObject([
-      { status: 100, origin },
-      { status: 200, origin },
-    ]);
+    expect(sent.responses.unread).toMatchObject(passedOn([100, 200]).map((status) => ({ status, origin })));
   });
 
   it('writes the only Via, with the advertised address, and a missing Max-Forwards', async () => {
+    needs('free advertised address');
     const { stack, peer } = await Bench.open(create, {
       advertisedHost: 'edge.invalid',
       advertisedPort: 5999,
@@ -57,6 +56,7 @@ export function sendingRequests(create: CreateStack): void {
   });
 
   it('ignores a response with another branch, another method or a second Via', async () => {
+    needs('strict response matching');
     const bench = await Bench.open(create);
     const sent = bench.send('MESSAGE');
     const response = answer(await bench.peer.inbox.next(), 200);
@@ -93,21 +93,24 @@ export function sendingRequests(create: CreateStack): void {
   });
 
   it.each(TRANSPORTS)('sends the ACK again over %s whenever its 2xx is repeated', async (transport) => {
+    if (transport === 'tcp') needs('repeats over TCP');
     const bench = await Bench.open(create);
     const sent = bench.send('INVITE', bench.over(transport));
     const wire = await bench.wireFromStack(transport);
     const invite = await wire.inbox.next();
-    wire.send(answer(invite, 200));
+    const accepted = answer(invite, 200).replace('CSeq', `Contact: <${bench.peer.uri}>\r\nCSeq`);
+    wire.send(accepted);
     const dialog = createUacDialog(sent.request, await sent.responses.next());
     bench.stack.ack(ackInDialog(dialog, 1), bench.over(transport));
     const ack = await wire.inbox.next();
     expect(field(ack, 'Via')).not.toBe(field(invite, 'Via'));
-    wire.send(answer(invite, 200));
+    wire.send(accepted);
     expect(await bench.settle(wire)).toEqual([ack]);
     expect(unreadStatuses(sent)).toEqual([]);
   });
 
   it('passes on one 2xx from each fork, and acknowledges none by itself', async () => {
+    needs('forks');
     const bench = await Bench.open(create);
     const sent = bench.send('INVITE');
     const invite = await bench.peer.inbox.next();
