@@ -3,7 +3,7 @@ import { header } from '../header/access';
 import { callIdOf, cseqOf, fromTagOf, toTagOf } from '../header/mandatory';
 import { parseUri } from '../header/uri';
 import type { SipMessage, SipRequest, SipResponse } from '../message/message';
-import { canonicalAddress, DEFAULT_PORT } from '../transport/address';
+import { canonicalAddress } from '../transport/address';
 import { isReliable, sameFlow, type Destination, type Flow } from '../transport/flow';
 import { Recent } from './recent';
 
@@ -23,6 +23,8 @@ export interface SidecarDialog {
 /** Who sent the request of a transaction. */
 export type Sender = 'us' | 'peer';
 
+const UDP_PORT = 5060;
+
 /** The user may drop a dialog without a last request. One that is forgotten here is merely bypassed. */
 const CAPACITY = 200_000;
 
@@ -40,7 +42,7 @@ function staysOnFlow(fromPeer: SipMessage, flow: Flow, sender: Sender): boolean 
   if (sender === 'peer' && contact.port !== undefined && contact.port !== flow.port) return true;
   const { transport = 'udp', maddr } = contact.parameters;
   const isPlain = contact.scheme === 'sip' && transport.toLowerCase() === 'udp' && maddr === undefined;
-  return isPlain && (contact.port ?? DEFAULT_PORT) === flow.port;
+  return isPlain && (contact.port ?? UDP_PORT) === flow.port;
 }
 
 export function endsDialog(request: SipRequest): boolean {
