@@ -11,6 +11,8 @@ const participant = z.object({
   remote: mediaDescriptionSchema,
   /** The formats in our own offer or answer: the client may send in any of them. */
   localFormats: z.array(speechFormatSchema),
+  /** The call's voice is, or may be, protected end to end (TS 33.180 7.5), so it must pass as it came. */
+  protectedVoice: z.boolean().optional(),
   signallingAddress: z.string().optional(),
   receiveOnly: z.boolean(),
   /** The negotiated `mc_priority`. */
@@ -42,6 +44,8 @@ export const mediaSessionMessageSchema = z.discriminatedUnion('type', [
   z.object({ type: z.literal('confirm'), leg }),
   z.object({ type: z.literal('drop'), leg }),
   z.object({ type: z.literal('close') }),
+  /** Answered, by `floor-inactive`, only if nobody has had the floor since T4 expired. */
+  z.object({ type: z.literal('check-inactive'), askedAt: z.number() }),
   /** Answered, by `media-lost`, only if this replica does not hold the call. */
   z.object({ type: z.literal('probe'), controller: addressSchema('group-call') }),
 ]);
@@ -64,7 +68,11 @@ export const mediaReports = [
     talkerSsrc: z.number().optional(),
   }),
   /** T4 expired (TS 24.380 6.3.4.3.5). */
-  report.extend({ type: z.literal('floor-inactive') }),
+  report.extend({
+    type: z.literal('floor-inactive'),
+    /** That of the `check-inactive` which this answers, else 0. Absent from a replica that knows no such letter. */
+    askedAt: z.number().optional(),
+  }),
   /** The client keeps sending voice after repeated Floor Revokes (6.3.5.7). */
   report.extend({ type: z.literal('revoke-ignored'), leg }),
   report.extend({ type: z.literal('media-lost') }),

@@ -17,14 +17,16 @@ const ALWAYS_DENIED = [
 export class AddressPolicy {
   private readonly allowed: AddressRanges;
   private readonly denied: AddressRanges;
+  private readonly followsNat: boolean;
 
   /** `host` is the address that the ports are bound on. */
   constructor(
-    { allowedSources, deniedDestinations }: SiteSettings['media'],
+    { allowedSources, deniedDestinations, pinPorts }: SiteSettings['media'],
     private readonly host: string,
   ) {
     this.allowed = new AddressRanges(allowedSources);
     this.denied = new AddressRanges([...ALWAYS_DENIED, ...deniedDestinations]);
+    this.followsNat = !pinPorts;
   }
 
   rulesFor(sdp: Endpoint, signallingAddress: string | undefined): PeerRules {
@@ -36,6 +38,8 @@ export class AddressPolicy {
       mayLearn: (source) =>
         (source === address || source === signalling || this.allowed.includes(source)) &&
         !this.denied.includes(source),
+      followsNat: this.followsNat,
+      seemsNatted: signalling !== undefined && signalling !== address,
     };
   }
 

@@ -1,7 +1,7 @@
 import { afterEach, beforeEach, describe, expect, it } from 'vitest';
 import { eventually } from './testing/eventually';
 import { frameOf, HANDSET_SSRC, type Handset } from './testing/handset';
-import { CALL, Rig } from './testing/rig';
+import { CALL, controller, Rig } from './testing/rig';
 
 let rig: Rig;
 let ann: Handset;
@@ -91,7 +91,29 @@ describe('floor control over UDP', () => {
     ann.say(1);
     expect(await ann.told('revoke')).toMatchObject({ cause: 2 });
     await bob.told('idle');
-    expect(await rig.reports.next()).toEqual({ type: 'floor-inactive', call: CALL });
+    expect(await rig.reports.next()).toEqual({ type: 'floor-inactive', call: CALL, askedAt: 0 });
+  });
+
+  it('confirms that the floor is inactive only if nobody has had it since', async () => {
+    await openCall({ t1Ms: 60_000 }, 50);
+    await rig.connect(ann, bob);
+    await rig.reports.next();
+    await rig.tell({ type: 'check-inactive', askedAt: 1 });
+    await ann.takeFloor();
+    await rig.tell({ type: 'check-inactive', askedAt: 2 }, { type: 'reserve-ports', controller, legs: [] });
+    await expect.poll(() => rig.reports.unread.at(-1)?.type).toBe('ports-reserved');
+    expect(rig.reports.unread.flatMap(({ askedAt }) => askedAt || [])).toEqual([1]);
+  });
+
+  it('keeps newer floor fields from a newer client if the site says so', async () => {
+    await rig.stop();
+    rig = await Rig.start({ mediaPorts: '31000-31099', media: { newerFloorFields: 'never' } });
+    await openCall();
+    const { remote } = ann.participant();
+    await rig.connect(ann.participant({ remote: { ...remote, floor: { ...remote.floor, floorSsrc: 77 } } }));
+    ann.signal({ type: 'request' });
+    await ann.told('deny');
+    expect(ann.lastFloorPacket?.toString('hex', 12)).toBe('02020003');
   });
 
   it('reports a client that talks on through its Floor Revokes', async () => {

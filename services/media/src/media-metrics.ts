@@ -8,6 +8,7 @@ export class MediaMetrics implements RelayCounts {
   received = 0;
   relayed = 0;
   unrepackable = 0;
+  reports = 0;
   readonly dropped: Count<'stream' | 'reason'>;
   readonly floorMessage: Count<'direction' | 'type'>;
   readonly granted: Count;
@@ -23,6 +24,7 @@ export class MediaMetrics implements RelayCounts {
       'Voice packets that could not be repacked',
       () => this.unrepackable,
     );
+    metrics.total('wilco_media_rtcp_packets_total', 'RTCP packets about speech', () => this.reports);
     this.dropped = metrics.counter('wilco_media_packets_dropped_total', 'Packets dropped', [
       'stream',
       'reason',

@@ -1,23 +1,22 @@
 import type { MediaParticipant, MediaReport } from '@wilco/contracts';
 import { messageOf, type Logger } from '@wilco/platform';
-import type { AddressPolicy } from './address-policy';
 import { Alarm } from './alarm';
 import { FloorServer, type ClientMessage } from './domain/floor-server';
 import type { FloorOutput, FloorSettings } from './domain/floor-types';
 import { Relay, type Voice } from './domain/relay';
 import type { Endpoint } from './domain/stream-peer';
-import { MediaLeg, type LegOwner } from './media-leg';
-import type { MediaMetrics } from './media-metrics';
+import { MediaLeg, type LegContext, type LegOwner, type Stream } from './media-leg';
+import { OneWayWatch } from './one-way-watch';
 import type { PortPool } from './port-pool';
 
 /** The size of a payload that holds one NO_DATA frame, which listeners send to keep a NAT open. */
 const NO_DATA_BYTES = 2;
+/** The same under SRTP, with the tag, key identifier and rollover counter of TS 33.180 7.5. */
+const PROTECTED_NO_DATA_BYTES = NO_DATA_BYTES + 16 + 8 + 4;
 
-export interface SessionContext {
+export interface SessionContext extends LegContext {
   readonly advertise: string;
   readonly pool: PortPool;
-  readonly policy: AddressPolicy;
-  readonly metrics: MediaMetrics;
   readonly logger: Logger;
   report(report: MediaReport): void;
 }
@@ -28,6 +27,7 @@ export class MediaSession implements LegOwner {
   private readonly alarm = new Alarm(() => this.onAlarm());
   private readonly floor: FloorServer;
   private readonly relay: Relay;
+  private readonly oneWay: OneWayWatch;
 
   constructor(
     private readonly call: string,
@@ -36,6 +36,11 @@ export class MediaSession implements LegOwner {
   ) {
     this.floor = new FloorServer(settings);
     this.relay = new Relay(context.metrics);
+    this.oneWay = new OneWayWatch(context.logger);
+  }
+
+  get oneWayLegs(): number {
+    return this.oneWay.count;
   }
 
   async reservePorts(ids: readonly string[]): Promise<void> {
@@ -62,7 +67,8 @@ export class MediaSession implements LegOwner {
       const { formats: [format] = [], direction } = participant.remote.speech ?? {};
       if (format && (direction === 'sendrecv' || direction === 'recvonly')) this.relay.add(leg, format);
       else this.relay.remove(leg);
-      return leg.connect(participant, this.context.policy);
+      this.oneWay.watch(leg, participant.user);
+      return leg.connect(participant);
     });
     this.floor.join(entrants, performance.now());
     this.settle();
@@ -73,11 +79,16 @@ export class MediaSession implements LegOwner {
     this.settle();
   }
 
+  checkInactive(askedAt: number): void {
+    if (this.floor.isInactive) this.context.report({ type: 'floor-inactive', call: this.call, askedAt });
+  }
+
   drop(id: string): void {
     const leg = this.legs.get(id);
     if (!leg) return;
     this.legs.delete(id);
     this.relay.remove(leg);
+    this.oneWay.forget(leg);
     leg.close();
     this.floor.leave(id, performance.now());
     this.settle();
@@ -86,17 +97,19 @@ export class MediaSession implements LegOwner {
   /** TS 24.380 6.3.4.6.2. */
   close(): void {
     this.alarm.stop();
+    this.oneWay.stop();
     for (const leg of this.legs.values()) leg.close();
     this.legs.clear();
   }
 
   onVoice(leg: MediaLeg, voice: Voice): void {
-    const { payloadStart, payloadEnd } = voice.header;
-    if (payloadEnd - payloadStart <= NO_DATA_BYTES && !this.floor.isTalker(leg.id)) return;
-    const ssrc = this.floor.voice(leg.id, performance.now());
+    const { header, isProtected } = voice;
+    const keepAliveBytes = isProtected ? PROTECTED_NO_DATA_BYTES : NO_DATA_BYTES;
+    if (header.payloadEnd - header.payloadStart <= keepAliveBytes && !this.floor.isTalker(leg.id)) return;
+    const ssrc = this.floor.voice(leg.id, performance.now(), isProtected ? header.ssrc : undefined);
+    this.settle();
     if (ssrc === undefined) this.context.metrics.dropped({ stream: 'speech', reason: 'no-floor' });
     else this.relay.forward(leg, voice, ssrc);
-    this.settle();
   }
 
   onFloorMessage(leg: MediaLeg, message: ClientMessage, moved: boolean): void {
@@ -104,7 +117,7 @@ export class MediaSession implements LegOwner {
     this.settle();
   }
 
-  onLearnt(leg: MediaLeg, stream: string, { address, port }: Endpoint): void {
+  onLearnt(leg: MediaLeg, stream: Stream, { address, port }: Endpoint): void {
     this.context.logger.debug({ leg: leg.id, stream, address, port }, 'media address learnt');
   }
 
@@ -118,7 +131,7 @@ export class MediaSession implements LegOwner {
       if (this.legs.has(id)) continue;
       const block = await this.context.pool.take();
       if (!block) return 'all ports are in use: widen --media-ports or add a replica';
-      this.legs.set(id, new MediaLeg(id, block, this, this.context.metrics));
+      this.legs.set(id, new MediaLeg(id, block, this, this.context));
     }
     return undefined;
   }
@@ -165,7 +178,7 @@ export class MediaSession implements LegOwner {
           'floor released',
         );
       case 'inactive':
-        return context.report({ type: 'floor-inactive', call });
+        return context.report({ type: 'floor-inactive', call, askedAt: 0 });
       case 'revoke-ignored':
         return context.report({ type: 'revoke-ignored', call, leg: output.leg });
     }

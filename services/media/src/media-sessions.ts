@@ -21,7 +21,7 @@ export class MediaSessions implements OnModuleDestroy {
 
   constructor(
     private readonly platform: Platform,
-    settings: SiteSettings['media'],
+    private readonly settings: SiteSettings['media'],
   ) {
     const { config, metrics } = platform;
     this.pool = new PortPool(config.host, config.mediaPorts);
@@ -39,6 +39,9 @@ export class MediaSessions implements OnModuleDestroy {
     );
     metrics.gauge('wilco_media_sessions', 'Calls whose media is here', () => this.sessions.size);
     metrics.gauge('wilco_media_legs', 'Legs that hold ports', () => this.pool.usedBlocks);
+    metrics.gauge('wilco_media_one_way_legs', 'Legs with a port on which the client has sent nothing', () =>
+      [...this.sessions.values()].reduce((sum, session) => sum + session.oneWayLegs, 0),
+    );
     metrics.gauge(
       'wilco_media_free_port_blocks',
       'Legs that the rest of the range has room for',
@@ -76,6 +79,8 @@ export class MediaSessions implements OnModuleDestroy {
         return session?.confirm(command.leg);
       case 'drop':
         return session?.drop(command.leg);
+      case 'check-inactive':
+        return session?.checkInactive(command.askedAt);
       case 'abandon':
         this.metrics.abandoned({});
         return this.close(call);
@@ -91,6 +96,7 @@ export class MediaSessions implements OnModuleDestroy {
       pool,
       policy,
       metrics,
+      newerFloorFields: this.settings.newerFloorFields,
       logger: platform.logger.child({ callId: call }),
       report: (report) => this.report(report),
     });

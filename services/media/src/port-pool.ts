@@ -4,12 +4,14 @@ import { isIP } from 'node:net';
 
 /** Speech, its RTCP, floor control, and a spare that keeps the next speech port even. */
 const BLOCK = 4;
+const RTCP_OFFSET = 1;
 const FLOOR_OFFSET = 2;
 const TAKEN_BY_ANOTHER = ['EADDRINUSE', 'EACCES'];
 
 export interface PortBlock {
   readonly ports: { readonly speech: number; readonly floor: number };
   readonly speech: Socket;
+  readonly rtcp: Socket;
   readonly floor: Socket;
   /** Closing twice is harmless. */
   close(): void;
@@ -54,20 +56,25 @@ export class PortPool {
 
   private async open(port: number): Promise<PortBlock> {
     const ports = { speech: port, floor: port + FLOOR_OFFSET };
-    const speech = await this.bind(ports.speech);
-    const floor = await this.bind(ports.floor).catch((error: unknown) => {
-      speech.close();
-      throw error;
-    });
-    let open = true;
+    const sockets: Socket[] = [];
+    const closeSockets = (): void => sockets.splice(0).forEach((socket) => socket.close());
+    const bind = async (number: number): Promise<Socket> => {
+      const socket = await this.bind(number).catch((error: unknown) => {
+        closeSockets();
+        throw error;
+      });
+      sockets.push(socket);
+      return socket;
+    };
+    const speech = await bind(ports.speech);
+    const rtcp = await bind(port + RTCP_OFFSET);
+    const floor = await bind(ports.floor);
     const close = (): void => {
-      if (!open) return;
-      open = false;
-      speech.close();
-      floor.close();
+      if (sockets.length === 0) return;
+      closeSockets();
       this.free.add(port);
     };
-    return { ports, speech, floor, close };
+    return { ports, speech, rtcp, floor, close };
   }
 
   private async bind(port: number): Promise<Socket> {

@@ -51,9 +51,9 @@ describe('ports', () => {
     expect(await rig.reserve('b', 'c', 'd')).toEqual([block(31204), block(31208), block(31200)]);
   });
 
-  it('are passed over while another process holds one of the block', async () => {
+  it.each([31200, 31201, 31202])('are passed over while another process holds %i', async (port) => {
     const rig = await start();
-    const squatter = await bindSocket('127.0.0.1', 31202);
+    const squatter = await bindSocket('127.0.0.1', port);
     await rig.open();
     expect(await rig.reserve('a', 'b', 'c')).toEqual([block(31204), block(31208), undefined]);
     squatter.close();
@@ -78,7 +78,7 @@ describe('ports', () => {
     await rig.tell({ type: 'reserve-ports', controller, legs: ['a', 'b'] }, { type: 'close' });
     await eventually(() => rig.metric('wilco_media_sessions')).toBe(0);
     expect(await rig.metric('wilco_media_legs')).toBe(0);
-    expect(await Promise.all([31200, 31202, 31204, 31206].map(isFree))).toEqual([true, true, true, true]);
+    expect(await Promise.all([31200, 31201, 31202, 31204, 31205, 31206].map(isFree))).not.toContain(false);
   });
 
   it('are freed when the service stops', async () => {

@@ -3,6 +3,7 @@ import {
   decodeFloorMessages,
   encodeFloorMessage,
   FormatError,
+  QUEUE_POSITION,
   readSdp,
   writeAnswer,
   writeOffer,
@@ -28,6 +29,8 @@ export interface MediaListeners {
 
 /** RFC 6263 7: within the shortest time for which a NAT keeps a UDP binding. */
 const KEEP_ALIVE_MS = 15_000;
+/** The first ones may be lost, or overtake the description that they belong to. */
+const FIRST_KEEP_ALIVES_MS = [1000, 2000];
 
 const OPPOSITE = {
   sendrecv: 'sendrecv',
@@ -35,6 +38,12 @@ const OPPOSITE = {
   recvonly: 'sendonly',
   inactive: 'inactive',
 } as const;
+
+/** Some servers give position 0 to a client that is not queued. */
+const standardised = (message: FloorMessage): FloorMessage =>
+  message.type === 'queue-position-info' && message.position === 0
+    ? { ...message, position: QUEUE_POSITION.notQueued }
+    : message;
 
 /** The voice and floor ports of one call, and the offers and answers (RFC 3264) that set them up. */
 export class CallMedia {
@@ -85,13 +94,13 @@ export class CallMedia {
     this.connect(answer, answer.speech, format);
   }
 
-  /** TS 24.379 6.2.2. Undefined, with nothing changed, if the offer has no AMR-WB. */
+  /** TS 24.379 6.2.2. Undefined, with nothing changed, if the offer has no plain AMR-WB. */
   answer(offerText: string): string | undefined {
     const offer = readSdp(offerText);
     const { speech } = offer;
     const preferred = speech?.formats.find(({ octetAlign }) => octetAlign === this.voice.format.octetAlign);
     const format = preferred ?? speech?.formats[0];
-    if (!speech || !format) return undefined;
+    if (!speech || !format || speech.protection) return undefined;
     this.formats = [format];
     this.connect(offer, speech, format);
     const local = this.local(OPPOSITE[speech.direction], this.agreedFloor());
@@ -99,11 +108,14 @@ export class CallMedia {
   }
 
   /** Opens the way back through a NAT, from which the server also learns the ports' public addresses. */
-  keepAlive(): void {
+  keepAlive(sent = 0): void {
     this.voice.keepAlive();
     this.floor.keepAlive();
     clearTimeout(this.keepAliveTimer);
-    this.keepAliveTimer = setTimeout(() => this.keepAlive(), KEEP_ALIVE_MS);
+    this.keepAliveTimer = setTimeout(
+      () => this.keepAlive(sent + 1),
+      FIRST_KEEP_ALIVES_MS[sent] ?? KEEP_ALIVE_MS,
+    );
   }
 
   /** TS 24.380 14.2.7: under the SSRC that the server asked for, if it did. */
@@ -149,7 +161,7 @@ export class CallMedia {
   }
 
   private receiveFloor(packet: Buffer): void {
-    for (const message of this.tolerating(() => decodeFloorMessages(packet)) ?? []) {
+    for (const message of this.tolerating(() => decodeFloorMessages(packet).map(standardised)) ?? []) {
       if (message.type === 'granted') this.voice.ssrc = message.talkerSsrc ?? this.voice.ssrc;
       this.floor.receive(message);
       this.listeners.onFloor(message);

@@ -14,6 +14,8 @@ import type { FloorFields } from './message';
 
 const FIRST_LONG_FIELD = 192;
 const MAX_VALUE_BYTES = 255;
+/** Those that releases after 13 added: talker lists, Functional Alias, Location and queue management. */
+const NEWER_FIELDS = { first: 15, last: 25 };
 
 export interface Field {
   readonly id: number;
@@ -114,18 +116,28 @@ export function writeFields(layout: readonly Field[], fields: FloorFields): Buff
   });
 }
 
-/** Reads the fields of `layout` in any order. Others, and malformed ones, are skipped (8.1.4). */
-export function readFields(layout: readonly Field[], bytes: Buffer): FloorFields {
-  let fields: FloorFields = {};
+/** Each field's ID and value, up to one that runs past the end. */
+function* splitFields(bytes: Buffer): Generator<[id: number, value: Buffer]> {
   for (let offset = 0; offset + 3 <= bytes.length;) {
     const id = currentId(bytes.readUInt8(offset));
     const lengthBytes = id >= FIRST_LONG_FIELD ? 2 : 1;
     const start = offset + 1 + lengthBytes;
     const end = start + bytes.readUIntBE(offset + 1, lengthBytes);
-    if (end > bytes.length) break;
-    const field = layout.find((known) => known.id === id && end - start >= known.minLength);
-    if (field) fields = { ...fields, ...field.read(bytes.subarray(start, end)) };
+    if (end > bytes.length) return;
+    yield [id, bytes.subarray(start, end)];
     offset = padded(end);
+  }
+}
+
+/** Reads the fields of `layout` in any order. Others, and malformed ones, are skipped (8.1.4). */
+export function readFields(layout: readonly Field[], bytes: Buffer): FloorFields {
+  let fields: FloorFields = {};
+  for (const [id, value] of splitFields(bytes)) {
+    const field = layout.find((known) => known.id === id && value.length >= known.minLength);
+    if (field) fields = { ...fields, ...field.read(value) };
   }
   return fields;
 }
+
+export const hasNewerField = (bytes: Buffer): boolean =>
+  [...splitFields(bytes)].some(([id]) => id >= NEWER_FIELDS.first && id <= NEWER_FIELDS.last);

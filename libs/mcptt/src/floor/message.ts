@@ -52,6 +52,7 @@ export const FLOOR_SUBTYPE = {
   'queue-position-request': 8,
   'queue-position-info': 9,
   ack: 10,
+  'queued-requests': 14,
 } as const;
 
 /** Every field that we know (8.2.3), decoded. */
@@ -82,18 +83,19 @@ type Body<Type, Mandatory extends keyof FloorFields, Optional extends keyof Floo
 
 type Acknowledgeable = { readonly ackRequired?: boolean };
 
-/** A floor message without its sender. Floor Deny and Floor Revoke have no indicator: Release 13 clients drop them. */
+/** A floor message without its sender. */
 export type FloorMessageBody =
   | Body<'request', never, 'priority' | 'indicator'>
   | (Body<'granted', never, 'durationSeconds' | 'talkerSsrc' | 'priority' | 'indicator'> & Acknowledgeable)
   | (Body<'taken', 'mayRequest', 'grantedParty' | 'sequence' | 'indicator' | 'talkerSsrc'> & Acknowledgeable)
-  | (Body<'deny', 'cause', 'phrase'> & Acknowledgeable)
+  | (Body<'deny', 'cause', 'phrase' | 'indicator'> & Acknowledgeable)
   | (Body<'release', never, 'indicator'> & Acknowledgeable)
   | (Body<'idle', never, 'sequence' | 'indicator'> & Acknowledgeable)
-  | Body<'revoke', 'cause', 'phrase'>
+  | Body<'revoke', 'cause', 'phrase' | 'indicator'>
   | Body<'queue-position-request', never>
   | (Body<'queue-position-info', 'position' | 'priority', 'indicator'> & Acknowledgeable)
-  | Body<'ack', never, 'source' | 'acknowledged'>;
+  | Body<'ack', never, 'source' | 'acknowledged'>
+  | (Body<'queued-requests', never> & Acknowledgeable);
 
 /** `ssrc` is the one in the RTCP header. */
 export type FloorMessage = FloorMessageBody & { readonly ssrc: number };

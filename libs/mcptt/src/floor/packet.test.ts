@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { FormatError } from '../format-error';
-import { decodeFloorMessages, encodeFloorMessage, type FloorMessage } from '.';
+import { decodeFloorMessages, encodeFloorMessage, isFromNewerRelease, type FloorMessage } from '.';
 
 const hex = (...parts: string[]): Buffer => Buffer.from(parts.join('').replaceAll(' ', ''), 'hex');
 const ssrc = 0x0a0b0c0d;
@@ -112,6 +112,13 @@ describe('encodeFloorMessage', () => {
     expect(encodeFloorMessage(message).subarray(12)).toEqual(hex('02 02 0001'));
   });
 
+  it.each(['deny', 'revoke'] as const)('gives a newer client the Floor Indicator in a %s', (type) => {
+    const message = { type, ssrc, cause: 1, indicator: 0x8000 };
+    expect(encodeFloorMessage(message, { newerFields: true }).subarray(12)).toEqual(
+      hex('02 02 0001', '0d 02 8000'),
+    );
+  });
+
   it.each<FloorMessage>([
     { type: 'request', ssrc, priority: 256 },
     { type: 'request', ssrc: -1 },
@@ -199,6 +206,7 @@ describe('for any floor messages', () => {
       of('idle', {}, { ackRequired, sequence: short, indicator: short }),
       of('revoke', { cause: short }, { phrase: text }),
       of('queue-position-request', {}, {}),
+      of('queued-requests', {}, { ackRequired }),
       of('queue-position-info', { position: byte, priority: byte }, { ackRequired, indicator: short }),
       of('ack', {}, { source: short, acknowledged: fc.nat(15) }),
     ),
@@ -208,6 +216,24 @@ describe('for any floor messages', () => {
   it('a datagram reads back as written', () => {
     const property = fc.property(messages, (sent) => {
       expect(decodeFloorMessages(Buffer.concat(sent.map(encodeFloorMessage)))).toEqual(sent);
+    });
+    fc.assert(property, seeded);
+  });
+
+  it('any bytes behind a good header are read, or give a FormatError', () => {
+    const words = fc.array(fc.tuple(fc.nat(26), fc.nat(9), byte, byte), { maxLength: 12 });
+    const property = fc.property(fc.nat(0x3f), words, (flags, body) => {
+      const datagram = Buffer.concat([
+        Buffer.of(0x80 | flags, 204, 0, body.length + 2),
+        hex(SENDER),
+        Buffer.from(body.flat()),
+      ]);
+      try {
+        decodeFloorMessages(datagram);
+      } catch (error) {
+        return void expect(error).toBeInstanceOf(FormatError);
+      }
+      expect(() => isFromNewerRelease(datagram)).not.toThrow();
     });
     fc.assert(property, seeded);
   });

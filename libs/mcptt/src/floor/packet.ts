@@ -14,7 +14,7 @@
  * +---------------------------------------------------------------+
  */
 import { FormatError } from '../format-error';
-import { FIELD, readFields, unsigned, writeFields, type Field } from './fields';
+import { FIELD, hasNewerField, readFields, unsigned, writeFields, type Field } from './fields';
 import { FLOOR_SUBTYPE, type FloorMessage, type FloorMessageType } from './message';
 
 const VERSION_2 = 0x80;
@@ -44,6 +44,13 @@ const LAYOUTS: Record<FloorMessageType, readonly Field[]> = {
   'queue-position-request': [trackInfo],
   'queue-position-info': [queueInfo, trackInfo, indicator],
   ack: [source, messageType, trackInfo],
+  'queued-requests': [trackInfo],
+};
+
+/** What follows those fields for a client of a later release. */
+const NEWER_LAYOUTS: Partial<Record<FloorMessageType, readonly Field[]>> = {
+  deny: [indicator],
+  revoke: [indicator],
 };
 
 const TYPES = Object.keys(FLOOR_SUBTYPE) as FloorMessageType[];
@@ -54,14 +61,15 @@ const NEVER_ACKNOWLEDGED: readonly FloorMessageType[] = [
   'ack',
 ];
 
-/** Throws `FormatError` for a value that does not fit its field. */
-export function encodeFloorMessage(message: FloorMessage): Buffer {
+/** Only the fields of Release 13, unless `newerFields`. Throws `FormatError` for a value that does not fit its field. */
+export function encodeFloorMessage(message: FloorMessage, { newerFields = false } = {}): Buffer {
   const ack = 'ackRequired' in message && message.ackRequired ? ACK_REQUIRED : 0;
   const packet = Buffer.concat([
     Buffer.of(VERSION_2 | ack | FLOOR_SUBTYPE[message.type], APP, 0, 0),
     unsigned(message.ssrc, 4),
     Buffer.from(NAME),
     ...writeFields(LAYOUTS[message.type], message),
+    ...(newerFields ? writeFields(NEWER_LAYOUTS[message.type] ?? [], message) : []),
   ]);
   packet.writeUInt16BE(packet.length / 4 - 1, 2);
   return packet;
@@ -117,3 +125,10 @@ export function decodeFloorMessages(datagram: Uint8Array): FloorMessage[] {
   const bytes = Buffer.from(datagram.buffer, datagram.byteOffset, datagram.length);
   return splitCompound(bytes).flatMap((packet) => decodePacket(packet) ?? []);
 }
+
+/** Whether a datagram that decodes shows its sender to be of a release after 13. */
+export const isFromNewerRelease = (datagram: Buffer): boolean =>
+  splitCompound(datagram).some((packet) => {
+    const type = decodePacket(packet)?.type;
+    return type !== undefined && (type === 'queued-requests' || hasNewerField(packet.subarray(HEADER_BYTES)));
+  });

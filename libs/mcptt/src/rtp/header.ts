@@ -14,6 +14,7 @@
  * +---------------------------------------------------------------+
  */
 const FIXED_BYTES = 12;
+const RTCP_HEADER_BYTES = 8;
 const VERSION_2 = 0x80;
 const PADDING = 0x20;
 const EXTENSION = 0x10;
@@ -33,17 +34,27 @@ export interface InspectedRtp extends RtpHeader {
   readonly payloadEnd: number;
 }
 
-/** `undefined` for anything but RTP, RTCP included (RFC 5761 4). It neither copies nor throws: every packet passes here. */
-export function inspectRtp(packet: Buffer): InspectedRtp | undefined {
+/** RFC 5761 4. It holds for SRTCP too, whose first eight bytes are in the clear. */
+export function isRtcp(packet: Buffer): boolean {
+  const type = packet[1] ?? 0;
+  return packet.length >= RTCP_HEADER_BYTES && (packet[0] ?? 0) >> 6 === 2 && type >= 192 && type <= 223;
+}
+
+/**
+ * `undefined` for anything but RTP, RTCP included. It neither copies nor throws: every packet passes here.
+ * SRTP hides the length of its padding (RFC 3711 3.1), so an `encrypted` payload runs to the end.
+ */
+export function inspectRtp(packet: Buffer, encrypted = false): InspectedRtp | undefined {
   const first = packet[0] ?? 0;
   const second = packet[1] ?? 0;
-  if (packet.length < FIXED_BYTES || first >> 6 !== 2 || (second >= 192 && second <= 223)) return undefined;
+  if (packet.length < FIXED_BYTES || first >> 6 !== 2 || isRtcp(packet)) return undefined;
   let payloadStart = FIXED_BYTES + (first & 0x0f) * 4;
   if (first & EXTENSION) {
     if (payloadStart + 4 > packet.length) return undefined;
     payloadStart += 4 + packet.readUInt16BE(payloadStart + 2) * 4;
   }
-  const payloadEnd = packet.length - (first & PADDING ? packet.readUInt8(packet.length - 1) : 0);
+  const payloadEnd =
+    packet.length - (first & PADDING && !encrypted ? packet.readUInt8(packet.length - 1) : 0);
   if (payloadStart > payloadEnd) return undefined;
   return {
     marker: (second & MARKER) !== 0,

@@ -10,6 +10,15 @@ export const speechFormatSchema = z.object({
   modeSet: z.string().optional(),
 });
 
+/** The signs of end-to-end protection in SDP. The keys are the clients' business: we only carry them. */
+export const protectionSchema = z.object({
+  /** RFC 3711 12, RFC 5124. Absent where the `m=` line has a plain profile. */
+  profile: z.enum(['RTP/SAVP', 'RTP/SAVPF']).optional(),
+  /** The values of `a=key-mgmt` (RFC 4567), on the stream and on the session. */
+  streamKeys: z.array(z.string()).optional(),
+  sessionKeys: z.array(z.string()).optional(),
+});
+
 /** What an SDP offer or answer says that MCPTT acts on (TS 24.380 clause 14). */
 export const mediaDescriptionSchema = z.object({
   /** Absent when no audio stream has AMR-WB. */
@@ -20,6 +29,7 @@ export const mediaDescriptionSchema = z.object({
       /** In order of preference. */
       formats: z.array(speechFormatSchema).min(1),
       direction: z.enum(['sendrecv', 'sendonly', 'recvonly', 'inactive']),
+      protection: protectionSchema.optional(),
     })
     .optional(),
   /** Absent when there is no floor control stream. */
@@ -37,5 +47,6 @@ export const mediaDescriptionSchema = z.object({
     .optional(),
 });
 
+export type Protection = z.infer<typeof protectionSchema>;
 export type SpeechFormat = z.infer<typeof speechFormatSchema>;
 export type MediaDescription = z.infer<typeof mediaDescriptionSchema>;

@@ -3,9 +3,11 @@ import { describe, expect, it } from 'vitest';
 import { FormatError } from '../format-error';
 import { mediaDescriptionSchema } from './media-description';
 import { readSdp } from './read-sdp';
+import { writeAnswer } from './write-sdp';
 
 const HEAD = ['v=0', 'o=- 1 1 IN IP4 127.0.0.1', 's=-', 'c=IN IP4 127.0.0.1', 't=0 0'];
 const AUDIO = ['m=audio 4000 RTP/AVP 97', 'i=speech', 'a=rtpmap:97 AMR-WB/16000'];
+const SECURE = ['m=audio 4000 RTP/SAVP 97', 'a=rtpmap:97 AMR-WB/16000'];
 const FLOOR = 'm=application 4002 udp MCPTT';
 const sdp = (...lines: string[]): string => [...HEAD, ...lines, ''].join('\r\n');
 const floorWith = (fmtp: string) => readSdp(sdp(FLOOR, `a=fmtp:${fmtp}`)).floor;
@@ -43,7 +45,9 @@ describe('the speech stream', () => {
   it.each([
     ['another codec', ['m=audio 4000 RTP/AVP 97', 'a=rtpmap:97 AMR/8000']],
     ['port 0', ['m=audio 0 RTP/AVP 97', 'a=rtpmap:97 AMR-WB/16000']],
-    ['SRTP', ['m=audio 4000 RTP/SAVP 97', 'a=rtpmap:97 AMR-WB/16000']],
+    ['SRTP keyed for the server', [...SECURE, 'a=crypto:1 AES_CM_128_HMAC_SHA1_80 inline:AAAA']],
+    ['DTLS', ['m=audio 4000 UDP/TLS/RTP/SAVP 97', 'a=rtpmap:97 AMR-WB/16000']],
+    ['robust sorting', [...AUDIO, 'a=fmtp:97 robust-sorting=1']],
     ['two channels', ['m=audio 4000 RTP/AVP 97', 'a=rtpmap:97 AMR-WB/16000/2']],
     ['interleaving', [...AUDIO, 'a=fmtp:97 interleaving=4']],
     ['frame CRCs', [...AUDIO, 'a=fmtp:97 crc=1']],
@@ -51,6 +55,15 @@ describe('the speech stream', () => {
     ['a payload type above 127', ['m=audio 4000 RTP/AVP 200', 'a=rtpmap:200 AMR-WB/16000']],
   ])('is absent with %s', (_, lines) => {
     expect(readSdp(sdp(...lines))).toStrictEqual({});
+  });
+
+  it.each([
+    [SECURE, { profile: 'RTP/SAVP' }],
+    [[...AUDIO, 'a=Key-Mgmt: mikey AQaz+/=='], { streamKeys: ['mikey AQaz+/=='] }],
+    [['a=key-mgmt:mikey AQ', ...SECURE, 'a=crypto:1 x'], { profile: 'RTP/SAVP', sessionKeys: ['mikey AQ'] }],
+    [[...AUDIO, FLOOR, 'a=key-mgmt:mikey AQ'], undefined],
+  ])('has its protection read from %j', (lines, protection) => {
+    expect(readSdp(sdp(...lines)).speech?.protection).toStrictEqual(protection);
   });
 
   it('is the one labelled speech, of several', () => {
@@ -116,14 +129,21 @@ describe('reading SDP', () => {
     [sdp('m=audio -1 RTP/AVP 97'), /port/],
     [['v=0', ...AUDIO].join('\r\n'), /no c= line/],
     [sdp(...AUDIO, 'c=IN IP4'), /c= line must be/],
+    [sdp(...AUDIO, 'a=key-mgmt:mikey \0'), /key-mgmt/],
     [sdp(...Array<string>(17).fill(FLOOR)), /more than 16/],
   ])('names the fault of %j', (text, cause) => {
     expect(() => readSdp(text)).toThrow(FormatError);
     expect(() => readSdp(text)).toThrow(cause);
   });
 
-  it('gives a valid description or a FormatError, however the text is damaged', () => {
-    const whole = sdp(...AUDIO, 'a=fmtp:97 mode-set=1,2', FLOOR, 'a=fmtp:MCPTT mc_priority=3;mc_ssrc=9');
+  it('gives a description that can be answered, or a FormatError, however the text is damaged', () => {
+    const whole = sdp(
+      ...AUDIO,
+      'a=fmtp:97 mode-set=1,2',
+      'a=key-mgmt:mikey AQ==',
+      FLOOR,
+      'a=fmtp:MCPTT mc_priority=3;mc_ssrc=9',
+    );
     const noise = fc.oneof(fc.string({ unit: 'binary' }), fc.nat().map(String), fc.constant('\r\n'));
     const damage = fc.array(fc.tuple(fc.nat(whole.length), fc.nat(8), noise), { maxLength: 4 });
     fc.assert(
@@ -132,11 +152,15 @@ describe('reading SDP', () => {
           (all, [at, cut, put]) => all.slice(0, at) + put + all.slice(at + cut),
           whole,
         );
+        let media;
         try {
-          mediaDescriptionSchema.parse(readSdp(text));
+          media = mediaDescriptionSchema.parse(readSdp(text));
         } catch (error) {
-          expect(error).toBeInstanceOf(FormatError);
+          return void expect(error).toBeInstanceOf(FormatError);
         }
+        expect(readSdp(writeAnswer(text, media, { sessionId: 1, version: 1, address: '::1' }))).toEqual(
+          media,
+        );
       }),
       { seed: 4867, numRuns: 3000 },
     );

@@ -1,6 +1,7 @@
 import { FormatError } from '../format-error';
 import { findFloorSection, floorParametersOf } from './floor-section';
 import type { MediaDescription } from './media-description';
+import { protectionOf } from './protection';
 import { splitSdp, type MediaSection, type SdpLine } from './sections';
 import { findSpeechSection, speechFormatsOf } from './speech-section';
 
@@ -24,7 +25,8 @@ const directionIn = (lines: readonly SdpLine[]): Direction | undefined =>
 /** Streams that MCPTT does not use, and those refused with port 0, are left out. */
 export function readSdp(text: string): MediaDescription {
   const { session, media } = splitSdp(text);
-  const speech = findSpeechSection(media);
+  const speech = findSpeechSection({ session, media });
+  const protection = speech && protectionOf(speech, session);
   const floor = findFloorSection(media);
   return {
     ...(speech && {
@@ -33,6 +35,7 @@ export function readSdp(text: string): MediaDescription {
         port: speech.port,
         formats: speechFormatsOf(speech),
         direction: directionIn(speech.lines) ?? directionIn(session) ?? 'sendrecv',
+        ...(protection && { protection }),
       },
     }),
     ...(floor && {

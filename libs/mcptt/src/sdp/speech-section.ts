@@ -1,5 +1,6 @@
 import type { MediaDescription, SpeechFormat } from './media-description';
-import { attributesByFormat, formatParameters, type MediaSection } from './sections';
+import { isKeyedHopByHop, keyLines } from './protection';
+import { attributesByFormat, formatParameters, type MediaSection, type Sections } from './sections';
 
 type Speech = NonNullable<MediaDescription['speech']>;
 
@@ -28,15 +29,15 @@ export function speechFormatsOf(section: MediaSection): SpeechFormat[] {
 const carriesSpeech = (section: MediaSection): boolean =>
   section.port !== 0 &&
   /^audio$/i.test(section.media) &&
-  /^RTP\/AVPF?$/i.test(section.protocol) &&
+  /^RTP\/S?AVPF?$/i.test(section.protocol) &&
   speechFormatsOf(section).length > 0;
 
 const isLabelledSpeech = ({ lines }: MediaSection): boolean =>
   lines.some(({ type, value }) => type === 'i' && /^speech$/i.test(value));
 
 /** TS 24.379 6.2.1 labels the stream `i=speech`, but not every client does. */
-export function findSpeechSection(sections: readonly MediaSection[]): MediaSection | undefined {
-  const candidates = sections.filter(carriesSpeech);
+export function findSpeechSection({ session, media }: Sections): MediaSection | undefined {
+  const candidates = media.filter((section) => carriesSpeech(section) && !isKeyedHopByHop(section, session));
   return candidates.find(isLabelledSpeech) ?? candidates[0];
 }
 
@@ -48,7 +49,7 @@ const formatLines = ({ payloadType, octetAlign, modeSet }: SpeechFormat): string
 export const speechLines = (
   speech: Speech,
   connection: readonly string[],
-  protocol = 'RTP/AVP',
+  protocol: string = speech.protection?.profile ?? 'RTP/AVP',
 ): string[] => [
   `m=audio ${speech.port} ${protocol} ${speech.formats.map(({ payloadType }) => payloadType).join(' ')}`,
   'i=speech',
@@ -57,4 +58,5 @@ export const speechLines = (
   'a=ptime:20',
   'a=maxptime:240',
   `a=${speech.direction}`,
+  ...keyLines(speech.protection?.streamKeys),
 ];

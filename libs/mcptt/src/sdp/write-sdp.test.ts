@@ -75,6 +75,24 @@ describe('an offer', () => {
     expect(text).toMatch(/c=IN IP6 ::1\r\nt=0 0\r\nm=application 20002 udp MCPTT\r\n$/);
   });
 
+  it('keeps any protection', () => {
+    const keys = fc.array(
+      fc.base64String({ minLength: 4 }).map((data) => `mikey ${data}`),
+      { minLength: 1 },
+    );
+    const profile = fc.constantFrom('RTP/SAVP', 'RTP/SAVPF');
+    const anyProtection = fc
+      .record({ profile, streamKeys: keys, sessionKeys: keys }, { requiredKeys: [] })
+      .filter((protection) => Object.keys(protection).length > 0);
+    fc.assert(
+      fc.property(anyProtection, (protection) => {
+        const given = { ...media, speech: { ...media.speech, protection } };
+        expect(readSdp(writeOffer(given, origin))).toEqual(given);
+      }),
+      { seed: 4567, numRuns: 200 },
+    );
+  });
+
   it('reads back as it was written', () => {
     fc.assert(
       fc.property(anyMedia, (given) => void expect(readSdp(writeOffer(given, origin))).toEqual(given)),

@@ -1,5 +1,6 @@
 import { findFloorSection, floorLines } from './floor-section';
 import type { MediaDescription } from './media-description';
+import { keyLines } from './protection';
 import { splitSdp } from './sections';
 import { findSpeechSection, speechLines } from './speech-section';
 
@@ -27,6 +28,7 @@ const document = (media: MediaDescription, origin: SdpOrigin, timing: string, st
     's=-',
     `c=${networkAddress(sessionAddress(media, origin))}`,
     `t=${timing}`,
+    ...keyLines(media.speech?.protection?.sessionKeys),
     ...streams,
     '',
   ].join('\r\n');
@@ -43,7 +45,7 @@ export const writeOffer = (media: MediaDescription, origin: SdpOrigin): string =
  */
 export function writeAnswer(offerText: string, media: MediaDescription, origin: SdpOrigin): string {
   const offer = splitSdp(offerText);
-  const speechSection = findSpeechSection(offer.media);
+  const speechSection = findSpeechSection(offer);
   const floorSection = findFloorSection(offer.media);
   const timing = offer.session.find(({ type, value }) => type === 't' && /^\d+ \d+$/.test(value));
   const streams = offer.media.flatMap((section) => {

@@ -1,5 +1,6 @@
 import { lackOfResources, refusal, type Accept, type LegMessageOf, type MediaReport } from '@wilco/contracts';
-import type { GroupId } from '@wilco/mcptt';
+import type { Refusal } from '@wilco/contracts';
+import type { GroupId, MediaDescription } from '@wilco/mcptt';
 import {
   callOf,
   controllerOf,
@@ -12,13 +13,30 @@ import {
 import { legWithId, storeLeg } from './legs';
 import { answerTo, offerTo, participantOf, type Grant } from './media-negotiation';
 import { dismiss, noteRefusal, reviewCall } from './release';
+import { mismatchOf } from './speech-formats';
 
 const NO_PORTS = lackOfResources('no media ports are left');
+
+/** For a description without AMR-WB, or one that does not fit the call's protection. */
+function refusalOf(step: CallStep, { user }: Leg, media: MediaDescription): Refusal | undefined {
+  if (!media.speech) return refusal(488);
+  const cause = mismatchOf(media, callOf(step).formats);
+  if (cause === undefined) return undefined;
+  step.log('warn', "a client's media does not fit the call", { user, cause });
+  return refusal(488, cause);
+}
+
+function turnAway(step: CallStep, leg: Leg, refused: Refusal): void {
+  dismiss(step, leg, refused);
+  noteRefusal(step, refused);
+  reviewCall(step);
+}
 
 /** Puts a leg into the media session. The first ones wait until two users are in, and then enter together. */
 function enter(step: CallStep, leg: DescribedLeg): void {
   storeLeg(step, leg);
-  const { phase, participants, media, formats } = callOf(step);
+  const call = callOf(step);
+  const { phase, participants, media } = call;
   const entering = phase.name === 'setting-up' ? [...phase.waiting, leg.id] : [leg.id];
   const legs = entering.flatMap((id) => (legWithId(step, id) as DescribedLeg | undefined) ?? []);
   if (phase.name === 'setting-up') {
@@ -30,7 +48,7 @@ function enter(step: CallStep, leg: DescribedLeg): void {
   }
   step.send(media, {
     type: 'connect',
-    participants: legs.map((one) => participantOf(one, one.role === 'member' ? formats : undefined)),
+    participants: legs.map((one) => participantOf(one, call, one.role === 'member')),
   });
 }
 
@@ -55,6 +73,12 @@ function invite(step: CallStep, leg: Leg & { role: 'member' }, local: LocalMedia
   });
 }
 
+function enterIfFit(step: CallStep, leg: DescribedLeg): void {
+  const refused = refusalOf(step, leg, leg.remote.description);
+  if (refused) turnAway(step, leg, refused);
+  else enter(step, leg);
+}
+
 export function usePorts(
   step: CallStep,
   { address, legs }: Extract<MediaReport, { type: 'ports-reserved' }>,
@@ -64,11 +88,9 @@ export function usePorts(
     if (leg?.phase !== 'reserving') continue;
     if (!ports) {
       step.log('warn', 'no media ports are left: widen --media-ports', { user: leg.user });
-      dismiss(step, leg, NO_PORTS);
-      noteRefusal(step, NO_PORTS);
-      reviewCall(step);
+      turnAway(step, leg, NO_PORTS);
     } else if (leg.role === 'member') invite(step, leg, { address, ...ports });
-    else enter(step, { ...leg, phase: 'unanswered', local: { address, ...ports } });
+    else enterIfFit(step, { ...leg, phase: 'unanswered', local: { address, ...ports } });
   }
 }
 
@@ -89,33 +111,31 @@ export function memberAccepts(step: CallStep, leg: Leg, { media, signallingAddre
     phase: 'connected',
     remote: { description: media, signallingAddress },
   } as const;
-  if (media.speech) return enter(step, connected);
-  dismiss(step, connected);
-  noteRefusal(step, refusal(488));
-  reviewCall(step);
+  enterIfFit(step, connected);
 }
 
 /** 10.1.1.4.2: the 200 follows the media plane, so that it can tell of the floor. */
 export function answerCaller(step: CallStep, leg: Leg, grant: Grant | undefined): void {
   if (leg.phase !== 'unanswered') return;
-  const { id: session } = callOf(step);
-  const media = answerTo(leg, grant);
-  step.send(leg.peer, { type: 'accept', leg: leg.id, media, session, warnings: [...leg.warnings] });
+  const call = callOf(step);
+  const media = answerTo(leg, call, grant);
+  step.send(leg.peer, { type: 'accept', leg: leg.id, media, session: call.id, warnings: [...leg.warnings] });
   storeLeg(step, { ...leg, phase: 'connected' });
 }
 
-/** A new offer from a participant. One without AMR-WB is refused, and the leg goes on as it was (RFC 3261 14.2). */
+/** A new offer from a participant. If it is refused, the leg goes on as it was (RFC 3261 14.2). */
 export function modifyLeg(
   step: CallStep,
   leg: Leg,
   { media, signallingAddress }: LegMessageOf<'modify'>,
 ): void {
   if (leg.phase !== 'connected') return;
-  if (!media.speech) return step.send(leg.peer, { type: 'reject', leg: leg.id, refusal: refusal(488) });
+  const refused = refusalOf(step, leg, media);
+  if (refused) return step.send(leg.peer, { type: 'reject', leg: leg.id, refusal: refused });
   const modified = { ...leg, remote: { description: media, signallingAddress } };
   storeLeg(step, modified);
   const call = callOf(step);
   if (call.phase.name === 'active')
-    step.send(call.media, { type: 'connect', participants: [participantOf(modified)] });
-  step.send(leg.peer, { type: 'accept', leg: leg.id, media: answerTo(modified) });
+    step.send(call.media, { type: 'connect', participants: [participantOf(modified, call, false)] });
+  step.send(leg.peer, { type: 'accept', leg: leg.id, media: answerTo(modified, call) });
 }

@@ -1,6 +1,9 @@
 import type { MediaParticipant } from '@wilco/contracts';
-import type { MediaDescription, SpeechFormat } from '@wilco/mcptt';
+import type { MediaDescription } from '@wilco/mcptt';
 import type { DescribedLeg, GroupCall, Leg, LocalMedia } from './group-call';
+import { bareFormats, formatsInUse, formatsToAnswer, protectionOf } from './speech-formats';
+
+export { formatsToOffer } from './speech-formats';
 
 /** An implicit floor request that has won the floor. */
 export interface Grant {
@@ -13,16 +16,7 @@ const MIRRORED = {
   recvonly: 'sendonly',
   inactive: 'inactive',
 } as const;
-const DYNAMIC_PAYLOAD_TYPES = [96, 97] as const;
 const LOWEST_PRIORITY = 1;
-
-/** The caller's format first, so that its voice needs no repacking; then the other alignment of AMR-WB. */
-export function formatsToOffer({ speech }: MediaDescription): SpeechFormat[] {
-  return (speech?.formats ?? []).slice(0, 1).flatMap((first) => {
-    const payloadType = DYNAMIC_PAYLOAD_TYPES[first.payloadType === DYNAMIC_PAYLOAD_TYPES[0] ? 1 : 0];
-    return [first, { ...first, payloadType, octetAlign: !first.octetAlign }];
-  });
-}
 
 /** TS 24.379 6.3.3.1.1, TS 24.380 14.2. */
 export const offerTo = (
@@ -30,7 +24,13 @@ export const offerTo = (
   local: LocalMedia,
   call: GroupCall,
 ): MediaDescription => ({
-  speech: { address: local.address, port: local.speech, formats: [...call.formats], direction: 'sendrecv' },
+  speech: {
+    address: local.address,
+    port: local.speech,
+    formats: bareFormats(call.formats),
+    direction: 'sendrecv',
+    protection: protectionOf(call.formats),
+  },
   floor: {
     address: local.address,
     port: local.floor,
@@ -56,14 +56,14 @@ const localFloorSsrc = (leg: DescribedLeg): number | undefined =>
   leg.role !== 'member' && leg.remote.description.floor?.floorSsrc !== undefined ? leg.floorSsrc : undefined;
 
 /** TS 24.379 6.3.3.2.1, TS 24.380 14.3: an answer holds only what was offered. */
-export function answerTo(leg: DescribedLeg, grant?: Grant): MediaDescription {
+export function answerTo(leg: DescribedLeg, call: GroupCall, grant?: Grant): MediaDescription {
   const { local } = leg;
   const { speech, floor } = leg.remote.description;
   return {
     speech: speech && {
       address: local.address,
       port: local.speech,
-      formats: speech.formats.slice(0, 1),
+      formats: formatsToAnswer(leg.remote.description, call.formats),
       direction: MIRRORED[speech.direction],
     },
     floor: floor && {
@@ -79,16 +79,28 @@ export function answerTo(leg: DescribedLeg, grant?: Grant): MediaDescription {
   };
 }
 
-/** `offered` is what we offered the leg, when its description is an answer to that. */
-export const participantOf = (leg: DescribedLeg, offered?: readonly SpeechFormat[]): MediaParticipant => ({
-  leg: leg.id,
-  user: leg.user,
-  remote: leg.remote.description,
-  localFormats: [...(offered ?? leg.remote.description.speech?.formats.slice(0, 1) ?? [])],
-  signallingAddress: leg.remote.signallingAddress,
-  receiveOnly: leg.receiveOnly,
-  maxPriority: negotiatedPriority(leg),
-  localFloorSsrc: localFloorSsrc(leg),
-  implicitRequest: requestsFloor(leg),
-  awaitsAnswer: leg.phase === 'unanswered',
-});
+/** `isAnswer` says that the leg's description answers our offer. */
+export function participantOf(
+  leg: DescribedLeg,
+  { formats }: GroupCall,
+  isAnswer: boolean,
+): MediaParticipant {
+  const { description, signallingAddress } = leg.remote;
+  const { speech } = description;
+  return {
+    leg: leg.id,
+    user: leg.user,
+    remote: {
+      ...description,
+      speech: speech && { ...speech, formats: formatsInUse(description, formats), protection: undefined },
+    },
+    localFormats: isAnswer ? bareFormats(formats) : formatsToAnswer(description, formats),
+    protectedVoice: protectionOf(formats) && true,
+    signallingAddress,
+    receiveOnly: leg.receiveOnly,
+    maxPriority: negotiatedPriority(leg),
+    localFloorSsrc: localFloorSsrc(leg),
+    implicitRequest: requestsFloor(leg),
+    awaitsAnswer: leg.phase === 'unanswered',
+  };
+}

@@ -66,10 +66,18 @@ export class FloorParticipant {
     this.send({ type: 'idle', sequence: this.nextSequence(), trackInfo, indicator });
   }
 
+  sendDeny(cause: number, trackInfo?: Buffer): void {
+    this.send({ type: 'deny', cause, trackInfo, indicator });
+  }
+
+  sendRevokeOnce(cause: number): void {
+    this.send({ type: 'revoke', cause, indicator });
+  }
+
   /** 6.3.5.5. */
   sendRevoke(cause: number, now: number): void {
     this.enter({ name: 'revoking', cause, t8At: now + this.call.timers.t8Ms });
-    this.send({ type: 'revoke', cause });
+    this.sendRevokeOnce(cause);
   }
 
   loseFloor(now: number): void {
@@ -102,7 +110,7 @@ export class FloorParticipant {
 
   private revokeIntruder(revokes: number, now: number): void {
     this.enter({ name: 'intruding', revokes, t8At: now + this.call.timers.t8Ms, stillSending: false });
-    this.send({ type: 'revoke', cause: REVOKE_CAUSE.noPermission });
+    this.sendRevokeOnce(REVOKE_CAUSE.noPermission);
   }
 
   /** 8.2.3.10: one counter for Floor Taken and Floor Idle. */

@@ -6,7 +6,7 @@ import { GeneralFloor } from './general-floor';
 export const DEFAULT_PRIORITY = 0;
 
 const NOTHING: readonly FloorOutput[] = [];
-const CLIENT_MESSAGES = ['request', 'release', 'queue-position-request', 'ack'] as const;
+const CLIENT_MESSAGES = ['request', 'release', 'queue-position-request', 'ack', 'queued-requests'] as const;
 const STATE_MESSAGES: readonly FloorMessage['type'][] = ['granted', 'taken', 'idle'];
 
 export type ClientMessage = Extract<FloorMessage, { type: (typeof CLIENT_MESSAGES)[number] }>;
@@ -33,6 +33,11 @@ export class FloorServer {
     let deadline = this.general.deadline;
     for (const participant of this.call.revoked) deadline = Math.min(deadline, participant.deadline);
     return deadline;
+  }
+
+  /** T4 has expired, and nobody has had the floor since. */
+  get isInactive(): boolean {
+    return this.general.isInactive;
   }
 
   takeOutputs(): readonly FloorOutput[] {
@@ -80,11 +85,14 @@ export class FloorServer {
     if (uninformed && !this.isBeingInformed(leg)) this.general.inform(participant, now);
   }
 
-  /** A voice packet. If it is to be forwarded, gives the SSRC that the listeners were told. */
-  voice(leg: string, now: number): number | undefined {
+  /**
+   * A voice packet. If it is to be forwarded, gives the SSRC that the listeners were told. `fixedSsrc` is that of a
+   * packet which cannot be given another.
+   */
+  voice(leg: string, now: number, fixedSsrc?: number): number | undefined {
     const { burst } = this.general;
     if (burst?.talker.terms.leg === leg) {
-      this.general.onVoice(now);
+      this.general.onVoice(now, fixedSsrc);
       return burst.claim.talkerSsrc;
     }
     this.participants.get(leg)?.onForbiddenVoice(burst !== undefined, now);
@@ -123,14 +131,14 @@ export class FloorServer {
 
   private handle(participant: FloorParticipant, message: ClientMessage, now: number): void {
     const { trackInfo } = message;
+    if ('ackRequired' in message && message.ackRequired) {
+      const acknowledged = FLOOR_SUBTYPE[message.type];
+      participant.send({ type: 'ack', source: FLOOR_SOURCE.controlling, acknowledged, trackInfo });
+    }
     switch (message.type) {
       case 'request':
         return this.general.request(participant, claimOf(participant.terms, message), now);
       case 'release':
-        if (message.ackRequired) {
-          const acknowledged = FLOOR_SUBTYPE.release;
-          participant.send({ type: 'ack', source: FLOOR_SOURCE.controlling, acknowledged, trackInfo });
-        }
         if (this.isTalker(participant.terms.leg)) return this.general.endBurst('released', now);
         // 6.3.5.3, 6.3.5.4.5, 6.3.5.7.
         participant.stopIntruding(now);
@@ -145,6 +153,9 @@ export class FloorServer {
           trackInfo,
         });
       }
+      case 'queued-requests':
+        // 8.2.15. Nobody is queued, so there is nothing to cancel.
+        return;
       case 'ack':
         // We ask for none. Some clients send them to keep a NAT open.
         return;

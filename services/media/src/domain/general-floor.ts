@@ -7,11 +7,11 @@ const MIN_T4_REPEAT_MS = 1000;
 
 interface Burst {
   readonly talker: FloorParticipant;
-  readonly claim: Claim;
+  claim: Claim;
   t1At: number;
 }
 
-type Idle = { readonly name: 'idle'; t4At: number; t7At: number; c7: number };
+type Idle = { readonly name: 'idle'; t4At: number; t7At: number; c7: number; inactive: boolean };
 type Taken = Burst & { readonly name: 'taken'; t2At: number; t20At: number; c20: number };
 type PendingRevoke = Burst & {
   readonly name: 'pending-revoke';
@@ -33,6 +33,10 @@ export class GeneralFloor {
   get burst(): Readonly<Burst> | undefined {
     const { state } = this;
     return state.name === 'taken' || state.name === 'pending-revoke' ? state : undefined;
+  }
+
+  get isInactive(): boolean {
+    return this.state.name === 'idle' && this.state.inactive;
   }
 
   get deadline(): number {
@@ -63,17 +67,18 @@ export class GeneralFloor {
     }
     const cause = this.causeToDeny(requester);
     if (cause === undefined) this.enterTaken(requester, claim, now);
-    else requester.send({ type: 'deny', cause, trackInfo: claim.trackInfo });
+    else requester.sendDeny(cause, claim.trackInfo);
   }
 
   /** 6.3.4.4.5, 6.3.4.5.3: the talker's voice. */
-  onVoice(now: number): void {
+  onVoice(now: number, fixedSsrc?: number): void {
     const { state } = this;
     const { timers } = this.settings;
     if (state.name === 'taken' || state.name === 'pending-revoke') state.t1At = now + timers.t1Ms;
     if (state.name === 'taken' && state.t2At === STOPPED) {
       state.t2At = now + timers.t2Ms;
       state.t20At = STOPPED;
+      if (fixedSsrc !== undefined && fixedSsrc !== state.claim.talkerSsrc) this.rename(state, fixedSsrc);
     }
   }
 
@@ -134,7 +139,13 @@ export class GeneralFloor {
 
   /** 6.3.4.3.2. */
   private enterIdle(now: number): void {
-    this.state = { name: 'idle', t4At: now + this.settings.hangTimerMs, t7At: STOPPED, c7: 0 };
+    this.state = {
+      name: 'idle',
+      t4At: now + this.settings.hangTimerMs,
+      t7At: STOPPED,
+      c7: 0,
+      inactive: false,
+    };
     this.repeatIdle(this.state, now);
   }
 
@@ -148,6 +159,7 @@ export class GeneralFloor {
   /** 6.3.4.3.5. */
   private reportInactivity(state: Idle, now: number): void {
     state.t4At = now + Math.max(this.settings.hangTimerMs, MIN_T4_REPEAT_MS);
+    state.inactive = true;
     this.outputs.push({ type: 'inactive' });
   }
 
@@ -164,10 +176,20 @@ export class GeneralFloor {
       c20: talker.held ? 0 : 1,
     };
     talker.sendGranted(claim);
+    this.announce(this.state);
+    this.outputs.push({ type: 'granted', leg: talker.terms.leg, user: talker.terms.user });
+  }
+
+  private announce({ talker, claim }: Burst): void {
     for (const participant of this.participants.values()) {
       if (participant !== talker) participant.sendTaken(talker, claim);
     }
-    this.outputs.push({ type: 'granted', leg: talker.terms.leg, user: talker.terms.user });
+  }
+
+  /** The talker has not adopted the SSRC that was announced, and its packets cannot be rewritten. */
+  private rename(state: Taken, talkerSsrc: number): void {
+    state.claim = { ...state.claim, talkerSsrc };
+    this.announce(state);
   }
 
   /** 6.3.4.4.9, .10. */
@@ -179,7 +201,7 @@ export class GeneralFloor {
 
   /** 6.3.4.4.3 has no Floor Revoke, but some clients ignore Floor Idle while they hold the floor. */
   private endSilentBurst({ talker }: Taken, now: number): void {
-    talker.send({ type: 'revoke', cause: REVOKE_CAUSE.noPermission });
+    talker.sendRevokeOnce(REVOKE_CAUSE.noPermission);
     this.endBurst('silent', now);
   }
 }

@@ -21,7 +21,7 @@ const packetOf = (format: SpeechFormat, ssrc: number, payload = packAmrWb([frame
 
 function voiceOf(format: SpeechFormat, payload?: Buffer): Voice {
   const packet = packetOf(format, 1, payload);
-  return { packet, header: inspectRtp(packet)!, format };
+  return { packet, header: inspectRtp(packet)!, format, isProtected: false };
 }
 
 function relayTo(...formats: SpeechFormat[]) {
@@ -62,6 +62,21 @@ describe('the relay', () => {
     relay.add(ears[2]!, efficient);
     relay.forward(ears[0]!, voiceOf(aligned), ANNOUNCED);
     expect(ears.map(({ heard }) => heard)).toEqual([[], [], [packetOf(efficient, ANNOUNCED)]]);
+  });
+
+  it('changes no byte of protected voice, whatever SSRC was announced and payload type is wanted', () => {
+    const { relay, ears } = relayTo(aligned, { ...aligned, payloadType: 100 }, efficient);
+    const sealed = Buffer.from('cipher text and tag');
+    relay.forward(new Ear(), { ...voiceOf(aligned, sealed), isProtected: true }, ANNOUNCED);
+    const sent = packetOf(aligned, 1, sealed);
+    expect(ears.map(({ heard }) => heard)).toEqual([[sent], [sent], []]);
+  });
+
+  it('converts voice that should have been protected and is plain', () => {
+    const formats = [{ ...aligned, payloadType: 100 }, efficient];
+    const { relay, ears } = relayTo(...formats);
+    relay.forward(new Ear(), { ...voiceOf(aligned), isProtected: true }, 1);
+    expect(ears.map(({ heard }) => heard)).toEqual(formats.map((format) => [packetOf(format, 1)]));
   });
 
   it('passes a payload that it cannot read only to those who need no repacking', () => {

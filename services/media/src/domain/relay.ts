@@ -1,6 +1,7 @@
 import {
   buildRtp,
   FormatError,
+  inspectRtp,
   repackAmrWb,
   withPayloadType,
   type InspectedRtp,
@@ -14,7 +15,7 @@ export interface Listener {
 
 export interface RelayCounts {
   relayed: number;
-  /** Packets that some listeners missed, because the payload was not AMR-WB that could be repacked. */
+  /** Packets that some listeners did not get in their format, because the payload was not plain AMR-WB. */
   unrepackable: number;
 }
 
@@ -22,6 +23,8 @@ export interface Voice {
   readonly packet: Buffer;
   readonly header: InspectedRtp;
   readonly format: SpeechFormat;
+  /** It is, or may be, SRTP. */
+  readonly isProtected: boolean;
 }
 
 /** The listeners that take the very same bytes. */
@@ -53,20 +56,25 @@ export class Relay {
     this.audiences = this.audiences.filter(({ listeners }) => listeners.size > 0);
   }
 
-  /** `ssrc` is the one in Floor Taken, which the talker may not have adopted. Takes the packet over. */
+  /**
+   * `ssrc` is the one in Floor Taken, which the talker may not have adopted. Takes the packet over.
+   * SRTP authenticates the header too, so protected voice goes out as it came. Only where it turns out to be plain
+   * AMR-WB is it converted for a listener of another format.
+   */
   forward(talker: Listener, voice: Voice, ssrc: number): void {
-    const { packet, header } = voice;
-    packet.writeUInt32BE(ssrc, SSRC_OFFSET);
-    let repacked: Buffer | 'failed' | undefined;
+    const { packet, header, isProtected } = voice;
+    if (!isProtected) packet.writeUInt32BE(ssrc, SSRC_OFFSET);
+    let repacked: Buffer | 'unreadable' | undefined;
+    const realigned = (): Buffer | 'unreadable' => (repacked ??= this.repack(voice));
     for (const { format, listeners } of this.audiences) {
       const { payloadType } = format;
-      let copy: Buffer;
-      if (format.octetAlign === voice.format.octetAlign) {
-        copy = payloadType === header.payloadType ? packet : withPayloadType(packet, payloadType);
-      } else {
-        repacked ??= this.repack(voice, format);
-        if (repacked === 'failed') continue;
-        copy = buildRtp({ ...header, payloadType, ssrc }, repacked);
+      let copy = packet;
+      if (format.octetAlign !== voice.format.octetAlign) {
+        const payload = realigned();
+        if (payload === 'unreadable') continue;
+        copy = buildRtp({ ...header, payloadType, ssrc }, payload);
+      } else if (payloadType !== header.payloadType && !(isProtected && realigned() === 'unreadable')) {
+        copy = withPayloadType(packet, payloadType);
       }
       for (const listener of listeners) {
         if (listener !== talker && listener.send(copy)) this.counts.relayed++;
@@ -74,13 +82,18 @@ export class Relay {
     }
   }
 
-  private repack({ packet, header, format }: Voice, to: SpeechFormat): Buffer | 'failed' {
+  /** The payload in the other alignment. */
+  private repack({ packet, format }: Voice): Buffer | 'unreadable' {
+    // If it is plain after all, its padding is no part of the payload.
+    const { payloadStart = 0, payloadEnd = 0 } = inspectRtp(packet) ?? {};
     try {
-      return repackAmrWb(packet.subarray(header.payloadStart, header.payloadEnd), format, to);
+      return repackAmrWb(packet.subarray(payloadStart, payloadEnd), format, {
+        octetAlign: !format.octetAlign,
+      });
     } catch (error) {
       if (!(error instanceof FormatError)) throw error;
       this.counts.unrepackable++;
-      return 'failed';
+      return 'unreadable';
     }
   }
 }

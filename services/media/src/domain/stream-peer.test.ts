@@ -3,12 +3,17 @@ import { StreamPeer, type Endpoint, type PeerRules } from './stream-peer';
 
 const sdp = { address: '192.0.2.1', port: 4000 };
 const nat = { address: '198.51.100.1', port: 61000 };
-const rules = (declared: Endpoint): PeerRules => ({ declared, mayLearn: () => true });
+const rules = (declared: Endpoint): PeerRules => ({
+  declared,
+  mayLearn: () => true,
+  followsNat: true,
+  seemsNatted: false,
+});
 
-function learnt(source: Endpoint): StreamPeer {
+function learnt(source: Endpoint, changes: Partial<PeerRules> = {}): StreamPeer {
   const peer = new StreamPeer();
-  peer.connect(rules(sdp));
-  peer.learn(source);
+  peer.connect({ ...rules(sdp), ...changes });
+  peer.learn(source, 0);
   return peer;
 }
 
@@ -25,7 +30,7 @@ describe('the peer of a stream', () => {
     const moves = [sdp, nat].map((source) => {
       const peer = new StreamPeer();
       peer.connect(rules(sdp));
-      return [peer.learn(source), peer.learn(source)];
+      return [peer.learn(source, 0), peer.learn(source, 0)];
     });
     expect(moves).toEqual([
       [false, false],
@@ -45,7 +50,7 @@ describe('the peer of a stream', () => {
   it('on another port of the SDP address gives way to the SDP port, for good', () => {
     const former = { ...sdp, port: 3000 };
     const peer = learnt(former);
-    expect([peer.admits(sdp), peer.learn(sdp), peer.admits(former)]).toEqual([true, true, false]);
+    expect([peer.admits(sdp), peer.learn(sdp, 0), peer.admits(former)]).toEqual([true, true, false]);
   });
 
   it('stays the destination through an unchanged description, until another is learnt', () => {
@@ -58,7 +63,36 @@ describe('the peer of a stream', () => {
   it('is forgotten when the description changes, or no longer vouches for it', () => {
     const [changed, disowned] = [learnt(nat), learnt(nat)];
     changed.connect(rules({ ...sdp, port: 4004 }));
-    disowned.connect({ declared: sdp, mayLearn: (address) => address === sdp.address });
+    disowned.connect({ ...rules(sdp), mayLearn: (address) => address === sdp.address });
     expect([changed.destination, disowned.destination]).toEqual([{ ...sdp, port: 4004 }, sdp]);
+  });
+});
+
+describe('a NAT that changes its mapping', () => {
+  const next = { ...nat, port: 61001 };
+
+  it('is followed once the old port has been silent for half a second', () => {
+    const peer = learnt(nat);
+    peer.learn(nat, 1000);
+    expect([1499, 1500].map((now) => peer.mayHaveMovedTo(next, now))).toEqual([false, true]);
+    expect([peer.learn(next, 1500), peer.destination]).toEqual([true, next]);
+    expect(peer.mayHaveMovedTo({ ...nat, port: 61002 }, 2000)).toBe(true);
+  });
+
+  it('is not followed to another address, without a NAT, or where the site pins ports', () => {
+    expect([
+      learnt(nat).mayHaveMovedTo({ ...nat, address: '198.51.100.2' }, 9000),
+      learnt(sdp).mayHaveMovedTo({ ...sdp, port: 4004 }, 9000),
+      learnt(nat, { followsNat: false }).mayHaveMovedTo(next, 9000),
+    ]).toEqual([false, false, false]);
+  });
+
+  it('was none if the old port speaks again, which then keeps the stream until a new description', () => {
+    const peer = learnt(nat);
+    peer.learn(next, 1000);
+    expect([peer.mayHaveMovedTo(nat, 1020), peer.learn(nat, 1020)]).toEqual([true, true]);
+    expect([peer.destination, peer.mayHaveMovedTo(next, 9000)]).toEqual([nat, false]);
+    peer.connect(rules(sdp));
+    expect(peer.admits(next)).toBe(true);
   });
 });

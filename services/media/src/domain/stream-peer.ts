@@ -8,12 +8,30 @@ export interface PeerRules {
   /** From the SDP. Absent if we cannot or must not send there. */
   readonly declared: Endpoint | undefined;
   mayLearn(address: string): boolean;
+  /** A peer behind a NAT may turn up on another port of its address. */
+  readonly followsNat: boolean;
+  /** Its SIP comes from another address than its SDP names. */
+  readonly seemsNatted: boolean;
+}
+
+/** A port that has sent within this time still has its NAT mapping. Comfort noise comes every 160 ms. */
+const ALIVE_MS = 500;
+
+interface Learnt {
+  readonly name: 'learnt';
+  readonly rules: PeerRules;
+  readonly peer: Endpoint;
+  heardAt: number;
+  /** Where it was before the NAT seemed to move it. */
+  readonly formerPort?: number;
+  /** Two ports have claimed the stream at once, so it moves no more. */
+  readonly contested?: boolean;
 }
 
 type State =
   | { readonly name: 'unconnected' }
-  | { readonly name: 'learning'; readonly rules: PeerRules; readonly guess: Endpoint | undefined }
-  | { readonly name: 'learnt'; readonly rules: PeerRules; readonly peer: Endpoint };
+  | { readonly name: 'learning'; readonly rules: PeerRules; readonly kept: Endpoint | undefined }
+  | Learnt;
 
 const same = (a: Endpoint | undefined, b: Endpoint | undefined): boolean =>
   a?.port === b?.port && a?.address === b?.address;
@@ -22,22 +40,30 @@ const same = (a: Endpoint | undefined, b: Endpoint | undefined): boolean =>
 export class StreamPeer {
   private state: State = { name: 'unconnected' };
 
-  get destination(): Endpoint | undefined {
+  get rules(): PeerRules | undefined {
+    return this.state.name === 'unconnected' ? undefined : this.state.rules;
+  }
+
+  /** Where a packet has come from. Without one, nothing shows that ours arrive. */
+  get proven(): Endpoint | undefined {
     const { state } = this;
     if (state.name === 'learnt') return state.peer;
-    return state.name === 'learning' ? state.guess : undefined;
+    return state.name === 'learning' ? state.kept : undefined;
+  }
+
+  get destination(): Endpoint | undefined {
+    return this.proven ?? this.rules?.declared;
   }
 
   /** A listener may never send again, so a description that changes nothing keeps what was learnt until it does. */
   connect(rules: PeerRules | undefined): void {
-    const { state, destination } = this;
+    const { proven } = this;
     if (!rules) {
       this.state = { name: 'unconnected' };
       return;
     }
-    const unchanged = state.name !== 'unconnected' && same(state.rules.declared, rules.declared);
-    const keeps = unchanged && destination !== undefined && rules.mayLearn(destination.address);
-    this.state = { name: 'learning', rules, guess: keeps ? destination : rules.declared };
+    const keeps = proven && same(this.rules?.declared, rules.declared) && rules.mayLearn(proven.address);
+    this.state = { name: 'learning', rules, kept: keeps ? proven : undefined };
   }
 
   admits(source: Endpoint): boolean {
@@ -51,13 +77,36 @@ export class StreamPeer {
     );
   }
 
-  /** For a valid packet from an admitted source. True if that changes the destination. */
-  learn(source: Endpoint): boolean {
+  /**
+   * For a source that is not admitted: whether a NAT could have given the peer this port. The packet must still
+   * bear the peer's SSRC. If the former port speaks again, the move was false and is undone.
+   */
+  mayHaveMovedTo(source: Endpoint, now: number): boolean {
     const { state } = this;
-    if (state.name === 'unconnected' || (state.name === 'learnt' && source.port === state.peer.port))
+    if (state.name !== 'learnt' || !state.rules.followsNat || state.contested) return false;
+    if (source.address !== state.peer.address || same(state.peer, state.rules.declared)) return false;
+    return now - state.heardAt >= ALIVE_MS || source.port === state.formerPort;
+  }
+
+  /** For a valid packet from a source that is admitted or has moved. True if that changes the destination. */
+  learn(source: Endpoint, now: number): boolean {
+    const { state } = this;
+    if (state.name === 'unconnected') return false;
+    if (state.name === 'learnt' && source.port === state.peer.port) {
+      state.heardAt = now;
       return false;
+    }
     const moved = !same(this.destination, source);
-    this.state = { name: 'learnt', rules: state.rules, peer: { address: source.address, port: source.port } };
+    this.state = {
+      name: 'learnt',
+      rules: state.rules,
+      peer: { address: source.address, port: source.port },
+      heardAt: now,
+      ...(state.name === 'learnt' && {
+        formerPort: state.peer.port,
+        contested: now - state.heardAt < ALIVE_MS,
+      }),
+    };
     return moved;
   }
 }

@@ -35,6 +35,7 @@ export class Handset {
   readonly packets = new Inbox<Buffer>();
   /** The server's ports for this leg. */
   ports = { speech: 0, floor: 0 };
+  lastFloorPacket: Buffer | undefined;
   private sequence = 0;
 
   constructor(
@@ -44,9 +45,10 @@ export class Handset {
     private readonly floor: Socket,
   ) {
     speech.on('message', (packet) => this.packets.put(packet));
-    floor.on('message', (packet) =>
-      decodeFloorMessages(packet).forEach((message) => this.floorMessages.put(message)),
-    );
+    floor.on('message', (packet) => {
+      this.lastFloorPacket = packet;
+      decodeFloorMessages(packet).forEach((message) => this.floorMessages.put(message));
+    });
   }
 
   participant(
