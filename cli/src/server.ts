@@ -36,6 +36,8 @@ export interface RunningServer {
   readonly logger: Logger;
   /** 0 in a process without the edge. */
   readonly sipPort: number;
+  /** Only with the edge and a certificate. */
+  readonly tlsPort: number | undefined;
   readonly httpPort: number;
   stop(): Promise<void>;
 }
@@ -57,5 +59,13 @@ export async function startServer({ site: directory, ...flags }: ServerOptions):
     ? runtime.get('sip-edge', (await import('@wilco/service-sip-edge')).SipEdge)
     : undefined;
   const { httpPort } = runtime;
-  return { config, site, logger, sipPort: edge?.port ?? 0, httpPort, stop: () => runtime.stop() };
+  return {
+    config,
+    site,
+    logger,
+    sipPort: edge?.port ?? 0,
+    tlsPort: edge?.tlsPort,
+    httpPort,
+    stop: () => runtime.stop(),
+  };
 }

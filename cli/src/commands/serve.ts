@@ -10,7 +10,7 @@ function suggestions({ config, site, sipPort }: RunningServer): string[] {
   const [first, second] = site.groups[0]?.members ?? [];
   if (!first || !second || site.settings.auth.keys.kind !== 'generated') return [];
   const wilco = process.env.npm_lifecycle_event === 'start' ? 'npx wilco' : 'wilco';
-  const server = hostPort(config.advertise, sipPort);
+  const server = hostPort(config.advertise, config.advertiseSipPort ?? sipPort);
   const flags = [
     server === '127.0.0.1:5060' ? '' : ` --server ${server}`,
     site.directory === EXAMPLE_SITE ? '' : ` --site ${site.directory}`,
@@ -29,7 +29,7 @@ function suggestions({ config, site, sipPort }: RunningServer): string[] {
 }
 
 function banner(server: RunningServer): string {
-  const { config, site, sipPort, httpPort } = server;
+  const { config, site, sipPort, tlsPort, httpPort } = server;
   const { host, only, mediaPorts } = config;
   const hasEdge = only.includes('sip-edge');
   return [
@@ -38,6 +38,7 @@ function banner(server: RunningServer): string {
     `  Services  ${only.join(', ')}`,
     `  State     ${config.redis ? 'in Redis' : 'in memory (give --nats and --redis to outlive this process)'}`,
     ...(hasEdge ? [`  SIP       ${hostPort(host, sipPort)}, UDP and TCP`] : []),
+    ...(tlsPort ? [`  SIP       ${hostPort(host, tlsPort)}, TLS`] : []),
     ...(only.includes('media') ? [`  Media     ${host}, UDP ${mediaPorts.first}-${mediaPorts.last}`] : []),
     `  HTTP      http://${hostPort(host, httpPort)}/readyz, /healthz, /metrics`,
     ...(hasEdge ? suggestions(server) : []),
@@ -47,7 +48,7 @@ function banner(server: RunningServer): string {
 
 async function serve(options: ServerOptions): Promise<void> {
   const server = await (await import('../server')).startServer(options);
-  const { config, logger, sipPort, httpPort } = server;
+  const { config, logger, sipPort, tlsPort, httpPort } = server;
   // One faulty request must not take the calls of this process with it.
   process.on('unhandledRejection', (error) => logger.error({ err: error }, 'unhandled rejection'));
   const stop = (signal: string): void => {
@@ -57,7 +58,7 @@ async function serve(options: ServerOptions): Promise<void> {
   process.once('SIGINT', stop).once('SIGTERM', stop);
 
   logger.info(
-    { services: config.only, host: config.host, sipPort: sipPort || undefined, httpPort },
+    { services: config.only, host: config.host, sipPort: sipPort || undefined, tlsPort, httpPort },
     'listening',
   );
   console.error(banner(server));
@@ -73,6 +74,12 @@ export function serveCommand(): Command {
     .addOption(flag('--host <address>', 'the address to listen on (default: 127.0.0.1)'))
     .addOption(flag('--advertise <address>', 'the address written into SIP and SDP (default: the host)'))
     .addOption(flag('--sip-port <port>', 'for UDP and TCP; 0 takes a free one (default: 5060)'))
+    .addOption(flag('--advertise-sip-port <port>', 'the port written into SIP (default: the SIP port)'))
+    .addOption(flag('--tls-cert <file>', 'the certificate chain in PEM; turns TLS on, and is reloaded'))
+    .addOption(flag('--tls-key <file>', "the certificate's private key in PEM"))
+    .addOption(flag('--tls-ca <file>', "the authorities for peers' certificates (default: the public ones)"))
+    .addOption(flag('--tls-port <port>', 'for TLS; 0 takes a free one (default: 5061)'))
+    .addOption(flag('--advertise-tls-port <port>', 'the TLS port written into SIP (default: the TLS port)'))
     .addOption(flag('--sip-stack <name>', 'the SIP stack (default: native)'))
     .addOption(flag('--media-ports <a-b>', 'UDP ports for voice and floor control (default: 20000-29999)'))
     .addOption(flag('--http-port <port>', 'for health and metrics; 0 takes a free one (default: 8080)'))

@@ -13,6 +13,11 @@ test('has the documented defaults, also for values that are empty', () => {
   expect(parseConfig({}).only).toHaveLength(7);
 });
 
+test('listens for TLS on 5061 once there is a certificate', () => {
+  expect(parseConfig({ tlsCa: 'ca.pem' }).tlsPort).toBeUndefined();
+  expect(parseConfig({ tlsCert: 'cert.pem', tlsKey: 'key.pem' }).tlsPort).toBe(5061);
+});
+
 test('takes localhost for the loopback address', () => {
   expect(parseConfig({ host: 'localhost' }).advertise).toBe('127.0.0.1');
 });
@@ -31,6 +36,12 @@ test.each([
   [{ host: '0.0.0.0' }, '--advertise'],
   [{ host: '::' }, '--advertise'],
   [{ nats: 'nats://127.0.0.1' }, '--nats and --redis go together'],
+  [{ tlsCert: 'cert.pem' }, '--tls-cert and --tls-key go together'],
+  [{ tlsKey: 'key.pem' }, '--tls-cert and --tls-key go together'],
+  [{ tlsPort: '5061' }, '--tls-port needs a certificate'],
+  [{ advertiseTlsPort: '443' }, '--advertise-tls-port needs a certificate'],
+  [{ tlsCert: 'cert.pem', tlsKey: 'key.pem', sipPort: '5061' }, '--sip-port and --tls-port are both 5061'],
+  [{ advertiseSipPort: '0' }, '--advertise-sip-port must be a port from 1'],
 ])('names the flag to change for %j', (flags, message) => {
   expect(() => parseConfig(flags)).toThrow(message);
 });

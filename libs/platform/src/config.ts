@@ -14,6 +14,10 @@ const port = z
   .refine((text) => /^\d+$/.test(text) && Number(text) <= 65535, 'must be a port from 0 to 65535')
   .transform(Number);
 
+const reachablePort = port.refine((number) => number !== 0, 'must be a port from 1 to 65535');
+
+const TLS_PORT = 5061;
+
 const portRange = z
   .string()
   .regex(/^\d+-\d+$/, 'must be a range such as 20000-29999')
@@ -45,6 +49,13 @@ const configSchema = z.object({
   host: address.default('127.0.0.1'),
   advertise: address.optional(),
   sipPort: port.default(5060),
+  advertiseSipPort: reachablePort.optional(),
+  tlsCert: z.string().optional(),
+  tlsKey: z.string().optional(),
+  tlsCa: z.string().optional(),
+  /** Set whenever there is a certificate. */
+  tlsPort: port.optional(),
+  advertiseTlsPort: reachablePort.optional(),
   sipStack: z.literal('native', 'must be native: this version has no other stack').default('native'),
   mediaPorts: portRange.prefault('20000-29999'),
   httpPort: port.default(8080),
@@ -58,6 +69,22 @@ export type Config = Readonly<z.output<typeof configSchema> & { advertise: strin
 const flagOf = (name: PropertyKey | undefined): string =>
   `--${String(name).replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
 
+function tlsPortOf(flags: z.output<typeof configSchema>): number | undefined {
+  if ((flags.tlsCert === undefined) !== (flags.tlsKey === undefined)) {
+    throw new StartupError('--tls-cert and --tls-key go together: give both, or neither to do without TLS');
+  }
+  if (flags.tlsCert === undefined) {
+    const idle = (['tlsPort', 'advertiseTlsPort'] as const).find((name) => flags[name] !== undefined);
+    if (idle) throw new StartupError(`${flagOf(idle)} needs a certificate: give --tls-cert and --tls-key`);
+    return undefined;
+  }
+  const { tlsPort = TLS_PORT, sipPort } = flags;
+  if (tlsPort !== 0 && tlsPort === sipPort) {
+    throw new StartupError(`--sip-port and --tls-port are both ${tlsPort}: change one of them`);
+  }
+  return tlsPort;
+}
+
 /** Validates the flags of `wilco serve`. An empty value counts as unset. Values may be secret and are not echoed. */
 export function parseConfig(raw: RawConfig): Config {
   const parsed = configSchema.safeParse(Object.fromEntries(Object.entries(raw).filter(([, value]) => value)));
@@ -66,7 +93,11 @@ export function parseConfig(raw: RawConfig): Config {
       parsed.error.issues.map(({ path, message }) => `${flagOf(path[0])} ${message}`).join('\n'),
     );
   }
-  const config = { ...parsed.data, advertise: parsed.data.advertise ?? parsed.data.host };
+  const config = {
+    ...parsed.data,
+    advertise: parsed.data.advertise ?? parsed.data.host,
+    tlsPort: tlsPortOf(parsed.data),
+  };
   if ((config.nats === undefined) !== (config.redis === undefined)) {
     throw new StartupError('--nats and --redis go together: give both, or neither to run in one process');
   }

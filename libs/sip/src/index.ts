@@ -1,4 +1,4 @@
-export { SipLimits } from './limits';
+export { SipLimits, type LimitName } from './limits';
 
 export * from './message/message';
 export * from './message/parse';
@@ -26,8 +26,10 @@ export * from './body/build';
 export * from './body/parts';
 
 export { sameFlow, type Destination, type Flow, type TransportName } from './transport/flow';
+export { readCertificates, type TlsCredentials } from './transport/credentials';
 export { SipTimers } from './transaction/timers';
 export type * from './stack/sip-stack';
+export type * from './stack/native-options';
 export { NativeStack } from './stack/native-stack';
 
 export * from './dialog/dialog';

@@ -1,11 +1,19 @@
 import { addressRange, sipAddress } from './network-values';
+import { readSipLimits } from './sip-limits';
 import type { SipSettings, Tolerances } from './site';
 import type { Field } from './yaml/field';
 import { keysOf } from './yaml/keys';
-import { boolean, integer, MAX_SECONDS } from './yaml/scalars';
+import { boolean, integer, MAX_SECONDS, mustBe, type Parser } from './yaml/scalars';
 
 /** RFC 4028 4. */
 const SESSION_EXPIRES_SECONDS = { recommended: 1800, least: 90 };
+
+const certificateName: Parser<string> = (text) => {
+  if (!/^([\w-]+\.)*[\w-]*[a-z][\w-]*$/i.test(text)) {
+    throw mustBe('a DNS name with no wildcard, such as core.example.org', text);
+  }
+  return text.toLowerCase();
+};
 
 function readTolerances(field: Field, strict: boolean): Tolerances {
   const tolerate = keysOf(field, ['missingFeatureTags', 'wrongGroupKind', 'shortExpires']);
@@ -24,6 +32,8 @@ function readTolerances(field: Field, strict: boolean): Tolerances {
 export function readSipSettings(field: Field): SipSettings {
   const sip = keysOf(field, [
     'trustedPeers',
+    'trustedCertificates',
+    'limits',
     'outboundProxy',
     'strict',
     'tolerate',
@@ -40,6 +50,8 @@ export function readSipSettings(field: Field): SipSettings {
   }
   return {
     trustedPeers: sip.trustedPeers.list(addressRange),
+    trustedCertificates: sip.trustedCertificates.list(certificateName),
+    limits: readSipLimits(sip.limits),
     outboundProxy: sip.outboundProxy.value(sipAddress),
     strict,
     tolerate: readTolerances(sip.tolerate, strict),

@@ -17,6 +17,8 @@ describe('the settings of site.yaml', () => {
       },
       sip: {
         trustedPeers: [],
+        trustedCertificates: [],
+        limits: {},
         strict: false,
         tolerate: { missingFeatureTags: false, wrongGroupKind: false, shortExpires: false },
         sessionExpiresSeconds: 1800,

@@ -1,4 +1,5 @@
 import type { GroupDocument, ServiceConfiguration, User } from '@wilco/mcptt';
+import type { SipLimits } from '@wilco/sip';
 import type { JSONWebKeySet } from 'jose';
 import type { MediaSettings } from './media-settings';
 import type { SiteFault } from './site-error';
@@ -35,6 +36,10 @@ export interface Tolerances {
 export interface SipSettings {
   /** Addresses or CIDR ranges, for `AddressRanges`. */
   readonly trustedPeers: string[];
+  /** DNS names: a peer whose TLS certificate has one is trusted too. */
+  readonly trustedCertificates: string[];
+  /** Only those that are set. */
+  readonly limits: Partial<SipLimits>;
   readonly outboundProxy?: string;
   readonly strict: boolean;
   readonly tolerate: Tolerances;

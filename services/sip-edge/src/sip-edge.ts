@@ -2,13 +2,16 @@ import type { OnApplicationShutdown, OnModuleInit } from '@nestjs/common';
 import { lackOfResources, refusal, type Refusal } from '@wilco/contracts';
 import { EncryptedContentError, FormatError } from '@wilco/mcptt';
 import { explainListenError, messageOf, UnavailableError, type Count, type Platform } from '@wilco/platform';
-import { NativeStack, responseTo, SipParseError } from '@wilco/sip';
+import { responseTo, SipParseError } from '@wilco/sip';
 import type { Flow, IncomingRequest, SipRequest, SipStack } from '@wilco/sip';
-import { AddressRanges, type SiteSettings } from '@wilco/site';
+import type { SiteSettings } from '@wilco/site';
+import { advertisedAddress } from './advertised-address';
 import { Dispatcher } from './dispatcher';
 import { ALLOWED_METHODS, type Edge } from './domain/edge';
 import { refusing, type Reply } from './domain/reply';
 import type { Arrival } from './domain/trust';
+import { EdgeNativeStack } from './native-stack';
+import { trustIn } from './trusted-peers';
 
 const isMalformed = (error: unknown): error is Error =>
   error instanceof FormatError || error instanceof SipParseError;
@@ -18,7 +21,7 @@ export class SipEdge implements OnModuleInit, OnApplicationShutdown {
   private readonly stack: SipStack;
   private readonly edge: Edge;
   private readonly dispatcher: Dispatcher;
-  private readonly trustedPeers: AddressRanges;
+  private readonly isTrusted: (flow: Flow) => boolean;
   private readonly countMalformed: Count<'outcome'>;
   private readonly countAnswer: Count<'method' | 'status'>;
 
@@ -34,22 +37,12 @@ export class SipEdge implements OnModuleInit, OnApplicationShutdown {
       'method',
       'status',
     ]);
-    const stack = (this.stack = new NativeStack({
-      host: config.host,
-      port: config.sipPort,
-      advertisedHost: config.advertise,
+    this.isTrusted = trustIn(settings.sip);
+    const stack = (this.stack = new EdgeNativeStack(platform, settings.sip, {
       onError: (error) => this.report(error),
       onMalformed: ({ error, flow, answered }) => this.noteMalformed(error, flow, answered),
     }));
-    this.edge = {
-      replica,
-      host: config.advertise,
-      get port() {
-        return stack.port;
-      },
-      settings,
-    };
-    this.trustedPeers = new AddressRanges(settings.sip.trustedPeers);
+    this.edge = Object.assign(advertisedAddress(config, stack), { replica, settings });
     this.dispatcher = new Dispatcher({ platform, stack, edge: this.edge });
     stack.onRequest((incoming) => this.serve(this.counted(incoming)));
     stack.onAck((ack, flow) =>
@@ -64,6 +57,10 @@ export class SipEdge implements OnModuleInit, OnApplicationShutdown {
     return this.stack.port;
   }
 
+  get tlsPort(): number | undefined {
+    return this.stack.tlsPort;
+  }
+
   async onModuleInit(): Promise<void> {
     const { host, sipPort } = this.platform.config;
     await this.stack.start().catch((error) => {
@@ -76,7 +73,7 @@ export class SipEdge implements OnModuleInit, OnApplicationShutdown {
   }
 
   private arrivalOf(request: SipRequest, flow: Flow): Arrival {
-    return { request, flow, fromTrustedPeer: this.trustedPeers.includes(flow.address) };
+    return { request, flow, fromTrustedPeer: this.isTrusted(flow) };
   }
 
   private counted(incoming: IncomingRequest): IncomingRequest {

@@ -4,7 +4,7 @@ import { unquote } from '../header/grammar';
 import { longName } from '../header/names';
 import { SipLimits } from '../limits';
 import { CR, endOfHeaders, LF, linesOf, parseHeaderBlock } from '../message/header-block';
-import type { SipHeaders } from '../message/message';
+import type { SipHeaders, SipRequest } from '../message/message';
 import { SipParseError } from '../message/parse-error';
 import { splitMultipart } from './multipart';
 
@@ -41,7 +41,8 @@ export function bodyParts(message: Entity, limits: SipLimits = SipLimits): BodyP
     }
     for (const bytes of splitMultipart(entity.body, boundary)) {
       // Containers count too, which bounds the depth.
-      if (++seen > limits.bodyParts) throw new SipParseError('Too many body parts');
+      if (++seen > limits.bodyParts)
+        throw new SipParseError('Too many body parts', 400, undefined, 'bodyParts');
       collect(readPart(bytes, limits));
     }
   };
@@ -51,11 +52,25 @@ export function bodyParts(message: Entity, limits: SipLimits = SipLimits): BodyP
   return parts;
 }
 
+/** The error for a request whose body passes a limit. Other faults of a body are for whoever reads it to find. */
+export function bodyPastLimit(request: SipRequest, limits: SipLimits): SipParseError | undefined {
+  if (!/^multipart/i.test(header(request, 'Content-Type') ?? '')) return undefined;
+  try {
+    bodyParts(request, limits);
+    return undefined;
+  } catch (error) {
+    if (!(error instanceof SipParseError)) throw error;
+    const answerable = request.method === 'ACK' ? undefined : request;
+    return error.limit && new SipParseError(error.cause, error.status, answerable, error.limit);
+  }
+}
+
 function readPart(bytes: Buffer, limits: SipLimits): Entity {
   const start = bodyStart(bytes);
   const { headers, fault } = parseHeaderBlock(linesOf(bytes.subarray(0, start)));
   if (fault !== undefined) throw new SipParseError(`${fault} of a body part`);
-  if (headers.length > limits.headers) throw new SipParseError('Too many headers in a body part');
+  if (headers.length > limits.headers)
+    throw new SipParseError('Too many headers in a body part', 400, undefined, 'headers');
   return { headers, body: bytes.subarray(start) };
 }
 

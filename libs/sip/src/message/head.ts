@@ -1,7 +1,7 @@
 import { header, headerLines } from '../header/access';
 import { isToken } from '../header/grammar';
 import { callIdOf, cseqOf, fromOf, parseFirstVia, toOf, topViaOf } from '../header/mandatory';
-import type { SipLimits } from '../limits';
+import type { LimitName, SipLimits } from '../limits';
 import { linesOf, parseHeaderBlock } from './header-block';
 import { EMPTY_BODY, isRequest, type SipHeaders, type SipMessage } from './message';
 import { SipParseError, type ParseErrorStatus } from './parse-error';
@@ -35,17 +35,27 @@ export function declaredLength(head: Head): number | 'absent' | 'malformed' {
 }
 
 /** An answer needs a Via to follow, and an ACK never gets one. */
-export function refuse(head: Head, cause: string, status?: ParseErrorStatus): SipParseError {
+export function refuse(
+  head: Head,
+  cause: string,
+  status?: ParseErrorStatus,
+  limit?: LimitName,
+): SipParseError {
   const { start, headers } = head;
   const answerable =
     start && 'method' in start && start.method !== 'ACK' && parseFirstVia(header(head, 'Via'));
-  return new SipParseError(cause, status, answerable ? { ...start, headers, body: EMPTY_BODY } : undefined);
+  return new SipParseError(
+    cause,
+    status,
+    answerable ? { ...start, headers, body: EMPTY_BODY } : undefined,
+    limit,
+  );
 }
 
 export function toMessage(head: Head, body: Buffer, limits: SipLimits): SipMessage | SipParseError {
   if (head.start === undefined || head.fault)
     return refuse(head, ...(head.fault ?? ['Malformed start line']));
-  if (head.headers.length > limits.headers) return refuse(head, 'Too many headers');
+  if (head.headers.length > limits.headers) return refuse(head, 'Too many headers', 400, 'headers');
   const message = { ...head.start, headers: head.headers, body };
   try {
     checkMandatoryHeaders(message);

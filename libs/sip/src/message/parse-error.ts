@@ -1,3 +1,4 @@
+import type { LimitName } from '../limits';
 import type { SipRequest } from './message';
 
 export type ParseErrorStatus = 400 | 413 | 505;
@@ -12,6 +13,8 @@ export class SipParseError extends Error {
     readonly status: ParseErrorStatus = 400,
     /** What was read of a request, if that is enough to answer it. */
     readonly request?: SipRequest,
+    /** The limit that the message passed, if that is what is wrong. */
+    readonly limit?: LimitName,
   ) {
     super(cause);
   }

@@ -7,7 +7,7 @@ import { SipParseError } from './parse-error';
 /** Reads a datagram. Bytes past Content-Length are dropped; too few are an error (RFC 3261 18.3). */
 export function parseMessage(datagram: Buffer, limits: SipLimits = SipLimits): SipMessage {
   const { head, rest } = divide(datagram.subarray(0, limits.messageBytes));
-  if (datagram.length > limits.messageBytes) throw refuse(head, 'Message too large', 413);
+  if (datagram.length > limits.messageBytes) throw refuse(head, 'Message too large', 413, 'messageBytes');
   const length = declaredLength(head);
   const body = rest?.subarray(0, typeof length === 'number' ? length : undefined) ?? EMPTY_BODY;
   const message = toMessage(head, body, limits);

@@ -7,7 +7,7 @@ import { whenKnown } from '../transport/eventual';
 import type { Destination, Flow } from '../transport/flow';
 import { ClientTransaction, type ClientTables } from './client-transaction';
 import type { StackContext } from './context';
-import { laterFlow, Outbound } from './outbound';
+import { laterFlow, Outbound, type SentBy } from './outbound';
 import type { OutgoingRequest, ResponseHandler } from './sip-stack';
 
 interface SentAck {
@@ -23,10 +23,14 @@ export class ClientSide {
 
   constructor(private readonly context: StackContext) {}
 
+  get transactions(): number {
+    return this.tables.byKey.size;
+  }
+
   request(
     request: SipRequest,
     destination: Destination,
-    sentBy: string,
+    sentBy: SentBy,
     onResponse: ResponseHandler,
   ): OutgoingRequest {
     if (request.method === 'ACK') throw new TypeError('An ACK has no response: send it with ack()');
@@ -41,7 +45,7 @@ export class ClientSide {
     return outgoing(transaction);
   }
 
-  ack(request: SipRequest, destination: Destination, sentBy: string): void {
+  ack(request: SipRequest, destination: Destination, sentBy: SentBy): void {
     const { transport, report } = this.context;
     const key = ackKey(request);
     const outbound = new Outbound(request, destination, sentBy);

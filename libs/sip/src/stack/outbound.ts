@@ -6,6 +6,9 @@ import { serialiseMessage } from '../message/serialise';
 import type { Transmission } from '../transaction/machine';
 import type { Destination, Flow, TransportName } from '../transport/flow';
 
+/** The host and port for a Via. */
+export type SentBy = (transport: TransportName) => string;
+
 /** A request on its way out. Its size decides the transport, and the transport goes into its Via. */
 export class Outbound {
   readonly branch = newBranch();
@@ -16,7 +19,7 @@ export class Outbound {
   constructor(
     private readonly request: SipRequest,
     destination: Destination,
-    private readonly sentBy: string,
+    private readonly sentBy: SentBy,
   ) {
     this.expected = 'flow' in destination ? destination.flow.transport : 'udp';
     this.draft = this.write(this.expected);
@@ -28,7 +31,7 @@ export class Outbound {
 
   /** RFC 3261 8.1.1.6, 8.1.1.7 and RFC 3581 3. */
   private write(transport: TransportName): Transmission {
-    const via = `SIP/2.0/${transport.toUpperCase()} ${this.sentBy};branch=${this.branch};rport`;
+    const via = `SIP/2.0/${transport.toUpperCase()} ${this.sentBy(transport)};branch=${this.branch};rport`;
     const headers: SipHeader[] = [['Via', via]];
     if (header(this.request, 'Max-Forwards') === undefined) headers.push(['Max-Forwards', '70']);
     for (const line of this.request.headers) if (!sameName(line[0], 'Via')) headers.push(line);
@@ -40,5 +43,6 @@ export class Outbound {
 /** The flow for the later packets of a request: unless the user named a connection, a new one will do. */
 export function laterFlow(destination: Destination, taken: Flow): Flow {
   if ('flow' in destination) return destination.flow;
-  return { transport: taken.transport, address: taken.address, port: taken.port };
+  const { connection, certifiedAs, ...peer } = taken;
+  return peer;
 }

@@ -1,4 +1,5 @@
 import { toTagOf } from '../header/mandatory';
+import type { LimitName } from '../limits';
 import type { SipRequest } from '../message/message';
 import { responseTag, responseTo } from '../message/response';
 import { InviteServer } from '../transaction/invite-server';
@@ -6,6 +7,7 @@ import { ackKey, mergeKey, serverKey } from '../transaction/matching';
 import { NonInviteServer } from '../transaction/non-invite-server';
 import { isReliable, type Flow } from '../transport/flow';
 import { returnPath, stampVia } from '../transport/return-path';
+import type { Admission } from './admission';
 import { guarded, type StackContext } from './context';
 import { clock } from './driver';
 import { ServerTransaction, type ServerTables } from './server-transaction';
@@ -21,13 +23,24 @@ export class ServerSide {
   ackHandler: ((ack: SipRequest, flow: Flow) => unknown) | undefined;
   private readonly tables: ServerTables = { byKey: new Map(), byMergeKey: new Map(), byAckKey: new Map() };
 
-  constructor(private readonly context: StackContext) {}
+  constructor(
+    private readonly context: StackContext,
+    private readonly admission: Admission,
+    private readonly turnAway: (request: SipRequest, flow: Flow, limit: LimitName) => void,
+  ) {}
+
+  get transactions(): number {
+    return this.tables.byKey.size;
+  }
 
   receive(request: SipRequest, flow: Flow): void {
     if (request.method === 'ACK') return this.receiveAck(request, flow);
     const key = serverKey(request, request.method);
     const known = this.tables.byKey.get(key);
-    if (known) known.receiveRepeat();
+    if (known) return known.receiveRepeat();
+    const cancels = request.method === 'CANCEL' && this.cancelledBy(request) !== undefined;
+    const limit = cancels ? undefined : this.admission.obstacle(request, flow, this.transactions, clock());
+    if (limit) this.turnAway(request, flow, limit);
     else this.begin(stampVia(request, flow), flow, key);
   }
 
@@ -71,7 +84,12 @@ export class ServerSide {
     const incoming: IncomingRequest = {
       request,
       flow,
-      respond: (response) => transaction.respond(response),
+      respond: (response) => {
+        if (request.method === 'BYE' && response.status >= 400 && response.status < 500) {
+          this.admission.byeRefused(flow, clock());
+        }
+        transaction.respond(response);
+      },
       onCancel: (callback) => transaction.onCancel((cancel) => guarded(() => callback(cancel), fail)),
       onAckTimeout: (callback) => transaction.onAckTimeout(callback),
     };
@@ -80,13 +98,18 @@ export class ServerSide {
 
   /** RFC 3261 9.2. */
   private answerCancel(cancel: SipRequest, transaction: ServerTransaction): void {
+    const cancelled = this.cancelledBy(cancel);
+    if (!cancelled) return transaction.respond(responseTo(cancel, 481));
+    transaction.respond(responseTo(cancel, 200, { toTag: cancelled.toTag }));
+    cancelled.receiveCancel(cancel);
+  }
+
+  private cancelledBy(cancel: SipRequest): ServerTransaction | undefined {
     for (const method of CANCELLED_METHODS) {
       const cancelled = this.tables.byKey.get(serverKey(cancel, method));
-      if (!cancelled) continue;
-      transaction.respond(responseTo(cancel, 200, { toTag: cancelled.toTag }));
-      return cancelled.receiveCancel(cancel);
+      if (cancelled) return cancelled;
     }
-    transaction.respond(responseTo(cancel, 481));
+    return undefined;
   }
 
   private receiveAck(ack: SipRequest, flow: Flow): void {

@@ -13,6 +13,8 @@ import type { Destination, Flow } from '../transport/flow';
 export interface SipStack {
   /** The bound port, of UDP and TCP alike. Known once `start` has resolved. */
   readonly port: number;
+  /** The bound port of TLS, if the stack listens for it. */
+  readonly tlsPort?: number;
   /** If the port is taken, rejects with `code: 'EADDRINUSE'` and leaves nothing open. */
   start(): Promise<void>;
   /** Requests that still wait get a local 503. Closing twice is harmless. */
@@ -91,6 +93,6 @@ export interface SipStackOptions {
   readonly onError?: (error: unknown) => void;
   readonly onMalformed?: (malformed: MalformedMessage) => void;
   readonly onMessage?: (observed: ObservedMessage) => void;
-  /** A TCP connection closed while the stack was running. */
+  /** A connection closed while the stack was running. */
   readonly onFlowClosed?: (flow: Flow) => void;
 }

@@ -57,6 +57,13 @@ describe('targetOf', () => {
   });
 
   it('never sends in the clear what asks for TLS', () => {
-    expect(targetOf('sips:host.invalid;transport=tcp')).toEqual(new Error('Unsupported transport'));
+    const overTls = { host: 'host.invalid', port: 5061, transport: 'tls' };
+    for (const uri of [
+      'sips:host.invalid',
+      'sips:host.invalid;transport=tcp',
+      'sip:host.invalid;transport=TLS',
+    ])
+      expect(targetOf(uri)).toEqual(overTls);
+    expect(targetOf('sips:host.invalid;transport=udp')).toEqual(new Error('Unsupported transport'));
   });
 });

@@ -1,4 +1,4 @@
-export type TransportName = 'udp' | 'tcp';
+export type TransportName = 'udp' | 'tcp' | 'tls';
 
 /** The path to one peer, as plain JSON. */
 export interface Flow {
@@ -6,8 +6,12 @@ export interface Flow {
   /** The peer's IP address, in canonical form and without brackets. */
   readonly address: string;
   readonly port: number;
-  /** Unique to one TCP connection. A TCP flow without it stands for any connection to that address. */
+  /** Unique to one connection. A TCP or TLS flow without it stands for any connection to that peer. */
   readonly connection?: string;
+  /** Of TLS that we open: whom the peer's certificate must name. By default its address. */
+  readonly serverName?: string;
+  /** Of a TLS connection: the trusted name that the peer's certificate proved. */
+  readonly certifiedAs?: string;
 }
 
 /**

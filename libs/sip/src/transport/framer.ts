@@ -34,6 +34,10 @@ export class Framer {
     return this.state.name === 'between' ? undefined : this.begun;
   }
 
+  get heldBytes(): number {
+    return this.queue.bytes.length;
+  }
+
   push(chunk: Buffer): Frame[] {
     const frames: Frame[] = [];
     if (this.state.name === 'lost') return frames;
@@ -126,5 +130,5 @@ export class Framer {
 }
 
 function tooLarge(head: Head): SipParseError {
-  return refuse(head, 'Message too large', 413);
+  return refuse(head, 'Message too large', 413, 'messageBytes');
 }

@@ -3,7 +3,7 @@ import { topViaOf } from '../header/mandatory';
 import { sameName } from '../header/names';
 import { formatVia } from '../header/via';
 import type { SipRequest } from '../message/message';
-import { canonicalAddress, DEFAULT_PORT } from './address';
+import { canonicalAddress, defaultPort } from './address';
 import { isReliable, type Flow } from './flow';
 
 /** Where the responses to a request go. */
@@ -30,8 +30,9 @@ export function stampVia(request: SipRequest, source: Flow): SipRequest {
 
 /** RFC 3261 18.2.2 and RFC 3581 4. `maddr` is ignored, so that no peer can aim our responses at another host. */
 export function returnPath(request: SipRequest, source: Flow): ReturnPath {
-  const { port = DEFAULT_PORT, parameters } = topViaOf(request);
+  const { host, port = defaultPort(source.transport), parameters } = topViaOf(request);
   const sentBy: Flow = { transport: source.transport, address: source.address, port };
+  if (source.transport === 'tls') return { flow: source, fallback: { ...sentBy, serverName: host } };
   if (isReliable(source)) return { flow: source, fallback: sentBy };
   return { flow: parameters.rport === undefined ? sentBy : source };
 }

@@ -1,5 +1,5 @@
 import { parseUri } from '../header/uri';
-import { DEFAULT_PORT } from './address';
+import { defaultPort } from './address';
 import type { TransportName } from './flow';
 
 export interface Target {
@@ -13,9 +13,12 @@ export interface Target {
 export function targetOf(text: string): Target | Error {
   const uri = parseUri(text);
   if (uri === undefined || uri.scheme === 'tel') return new Error('Not a SIP URI');
-  const transport = uri.scheme === 'sips' ? 'tls' : uri.parameters.transport?.toLowerCase();
-  if (transport !== undefined && transport !== 'udp' && transport !== 'tcp') {
+  const named = uri.parameters.transport?.toLowerCase();
+  // RFC 3261 26.2.2: in a SIPS URI, TCP is what TLS runs over.
+  const transport = uri.scheme === 'sips' && (named ?? 'tcp') === 'tcp' ? 'tls' : named;
+  if (transport !== undefined && transport !== 'udp' && transport !== 'tcp' && transport !== 'tls') {
     return new Error('Unsupported transport');
   }
-  return { host: uri.host, port: uri.port ?? DEFAULT_PORT, transport };
+  if (uri.scheme === 'sips' && transport !== 'tls') return new Error('Unsupported transport');
+  return { host: uri.host, port: uri.port ?? defaultPort(transport), transport };
 }
