@@ -47,3 +47,11 @@ describe('the address policy', () => {
     },
   );
 });
+
+it.each([
+  [undefined, true],
+  [true, false],
+])('with pinPorts %s, follows a NAT: %s', (pinPorts, expected) => {
+  const policy = new AddressPolicy({ allowedSources: [], deniedDestinations: [], pinPorts }, '127.0.0.1');
+  expect(policy.rulesFor({ address: '192.0.2.1', port: 4000 }, undefined).followsNat).toBe(expected);
+});
