@@ -6,8 +6,11 @@ export function clientCommand(): Command {
   return new Command('client')
     .description('a push-to-talk client in the terminal')
     .argument('<user>', 'a name such as alice, or an MCPTT ID')
-    .addOption(flag('--server <host:port>', "the server's SIP address").default('127.0.0.1:5060'))
-    .addOption(flag('--transport <name>', 'for SIP').choices(['udp', 'tcp']).default('udp'))
+    .addOption(
+      flag('--server <host:port>', "the server's SIP address (default: 127.0.0.1:5060, or :5061 for TLS)"),
+    )
+    .addOption(flag('--transport <name>', 'for SIP').choices(['udp', 'tcp', 'tls']).default('udp'))
+    .addOption(flag('--ca <file>', "the authority of the server's certificate (default: the public ones)"))
     .addOption(flag('--site <dir>', 'the site folder (default: the example site)'))
     .addOption(flag('--data-dir <dir>', "the server's data folder, for minting a token").default('.wilco'))
     .addOption(flag('--token <jwt>', "an access token (default: one signed with the site's generated key)"))
@@ -17,7 +20,11 @@ export function clientCommand(): Command {
     .addOption(
       flag('--answer-mode <mode>', 'for calls').choices(['automatic', 'manual']).default('automatic'),
     )
-    .action(async (user: string, flags: ClientFlags) => {
+    .action(async (user: string, given: Omit<ClientFlags, 'server'> & { server?: string }) => {
+      const flags = {
+        ...given,
+        server: given.server || `127.0.0.1:${given.transport === 'tls' ? 5061 : 5060}`,
+      };
       process.exitCode = await (await import('../terminal/run-client')).runClient(user, flags);
     });
 }

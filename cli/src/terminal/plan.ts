@@ -1,3 +1,4 @@
+import { readFile } from 'node:fs/promises';
 import type { ClientOptions } from '@wilco/client';
 import {
   domainOf,
@@ -8,7 +9,7 @@ import {
   type GroupId,
   type McpttId,
 } from '@wilco/mcptt';
-import { parseHostPort } from '@wilco/sip';
+import { parseHostPort, readCertificates, type TransportName } from '@wilco/sip';
 import { loadSite, uriOfName, type Site } from '@wilco/site';
 import { EXAMPLE_SITE } from '../package-files';
 import { resolveUser, tokenFor } from '../tokens';
@@ -16,7 +17,8 @@ import { UsageError } from '../usage-error';
 
 export interface ClientFlags {
   readonly server: string;
-  readonly transport: 'udp' | 'tcp';
+  readonly transport: TransportName;
+  readonly ca?: string;
   readonly site?: string;
   readonly dataDir: string;
   readonly token?: string;
@@ -34,12 +36,26 @@ export interface Plan {
   readonly groups: readonly GroupId[];
 }
 
-const SIP_PORT = 5060;
+const SIP_PORTS = { udp: 5060, tcp: 5060, tls: 5061 };
 
-function serverOf(text: string): ClientOptions['server'] {
-  const { host, port = SIP_PORT } = parseHostPort(text) ?? {};
-  if (!host || port === 0) throw new UsageError('--server must be HOST or HOST:PORT, such as 127.0.0.1:5060');
+function serverOf({ server, transport }: ClientFlags): ClientOptions['server'] {
+  const { host, port = SIP_PORTS[transport] } = parseHostPort(server) ?? {};
+  if (!host || port === 0)
+    throw new UsageError('--server must be HOST or HOST:PORT, such as 127.0.0.1:5060 or [::1]:5060');
   return { host, port };
+}
+
+async function authoritiesOf({ ca, transport }: ClientFlags): Promise<string | undefined> {
+  if (!ca) return undefined;
+  if (transport !== 'tls') throw new UsageError('--ca is for TLS: add --transport tls');
+  try {
+    const pem = await readFile(ca, 'utf8');
+    readCertificates(pem);
+    return pem;
+  } catch (error) {
+    const { code, message } = error as NodeJS.ErrnoException;
+    throw new UsageError(`--ca ${ca}: ${code === undefined ? message : `cannot be read (${code})`}`);
+  }
 }
 
 export function identityOf<Id>(name: string, domain: string, convert: (uri: string) => Id): Id {
@@ -51,7 +67,7 @@ export function identityOf<Id>(name: string, domain: string, convert: (uri: stri
 }
 
 export async function planOf(name: string, flags: ClientFlags): Promise<Plan> {
-  const server = serverOf(flags.server);
+  const server = serverOf(flags);
   const site = await loadSite(flags.site || EXAMPLE_SITE);
   const { settings } = site;
   // With a token of their own, the user may belong to a server whose site is not at hand.
@@ -67,6 +83,7 @@ export async function planOf(name: string, flags: ClientFlags): Promise<Plan> {
       server,
       domain,
       transport: flags.transport,
+      ca: await authoritiesOf(flags),
       answerMode: flags.answerMode,
       publicIdentity: user,
       token: flags.token || (await tokenFor(site, flags.dataDir, user)),

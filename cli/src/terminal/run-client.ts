@@ -25,6 +25,11 @@ const promptly = <T>(work: Promise<T>): Promise<T> =>
   ]);
 
 function explain(error: unknown, flags: ClientFlags): unknown {
+  if (error instanceof UnreachableError && error.message.includes('certificate')) {
+    return new UsageError(
+      `${error.message}.\nGive the server's authority with --ca, and in --server a name that its certificate has`,
+    );
+  }
   if (error instanceof UnreachableError) {
     return new UsageError(
       `cannot reach a server at ${flags.server} (${error.message}).\nStart one with "wilco serve", or name another with --server`,

@@ -17,6 +17,8 @@ export interface ClientOptions {
   readonly server: { readonly host: string; readonly port: number };
   /** By default `udp`. */
   readonly transport?: TransportName;
+  /** For `tls`: the authorities, in PEM, that the server's certificate must chain to; by default the public ones. */
+  readonly ca?: string;
   /** A bare name, such as `fire`, stands for `sip:fire@DOMAIN` wherever the client takes a URI. */
   readonly domain: string;
   readonly publicIdentity: string;

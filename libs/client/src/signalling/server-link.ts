@@ -48,7 +48,13 @@ export class ServerLink extends EventEmitter<LinkEvents> {
     const { server, transport } = settings;
     const address = await resolveHost(server.host);
     const localAddress = settings.localAddress ?? (await localAddressTowards(address, server.port));
-    const link = new ServerLink(settings, { transport, address, port: server.port }, localAddress);
+    const flow = {
+      transport,
+      address,
+      port: server.port,
+      ...(transport === 'tls' && { serverName: server.host }),
+    };
+    const link = new ServerLink(settings, flow, localAddress);
     await link.stack.start();
     return link;
   }
@@ -62,6 +68,8 @@ export class ServerLink extends EventEmitter<LinkEvents> {
     this.stack = new NativeStack({
       host: localAddress,
       port: 0,
+      tls: { ca: settings.ca },
+      isExempt: ({ address }) => address === flow.address,
       timers: settings.sipTimers,
       onMessage: settings.onMessage,
       onError: (error) => this.emit('fault', asError(error)),
@@ -77,7 +85,8 @@ export class ServerLink extends EventEmitter<LinkEvents> {
   get contactUri(): string {
     const hostPort = formatHostPort({ host: this.localAddress, port: this.stack.port });
     const user = /^sips?:([^@]+@)/.exec(this.settings.publicIdentity)?.[1] ?? '';
-    return `sip:${user}${hostPort}${this.flow.transport === 'tcp' ? ';transport=tcp' : ''}`;
+    const { transport } = this.flow;
+    return `sip:${user}${hostPort}${transport === 'udp' ? '' : `;transport=${transport}`}`;
   }
 
   /** With the feature tags of TS 24.379 7.2.1 and 10.1.1.2.1.1. */
@@ -145,7 +154,8 @@ export class ServerLink extends EventEmitter<LinkEvents> {
     const answer = (status: number): void =>
       incoming.respond(responseTo(request, status, { headers: [ALLOW] }));
     // Calls are answered without asking, so nobody but the server may place one.
-    if (flow.address !== this.flow.address) return answer(403);
+    const isInClear = this.flow.transport === 'tls' && flow.transport !== 'tls';
+    if (flow.address !== this.flow.address || isInClear) return answer(403);
     if (toTagOf(request) !== undefined) {
       const user = this.dialogs.get(callIdOf(request));
       return user ? user.receive(incoming) : answer(481);
