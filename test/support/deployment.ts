@@ -6,6 +6,7 @@ import { toMcpttId } from '@wilco/mcptt';
 import { loadSite, mintAccessToken } from '@wilco/site';
 import { Redis } from 'ioredis';
 import { stringify } from 'yaml';
+import { Sidecar } from './drachtio';
 import { Program, startNats, startRedis } from './programs';
 
 export const DOMAIN = 'example.org';
@@ -14,6 +15,8 @@ export type Shape = (typeof SHAPES)[number];
 
 export interface DeploymentOptions {
   shape: Shape;
+  /** With `drachtio`, each edge has a real server of its own. */
+  stack?: 'native' | 'drachtio';
   /** The keys of site.yaml, laid over a domain and a generated key. */
   site: object;
   /** Further files of the site, by their path in it. */
@@ -30,6 +33,7 @@ export class Deployment {
     program: Program;
     sipPort?: number;
     httpPort: number;
+    sidecar?: Sidecar;
     alive: boolean;
   }[] = [];
   /** Only with separate processes. */
@@ -99,21 +103,27 @@ export class Deployment {
 
   async launch(services: readonly string[]) {
     const shared = this.redisServer ? ['--nats', this.natsServer.url, '--redis', this.redisServer.url] : [];
-    const program = Program.wilco([
-      'serve',
-      ...['--site', this.siteDir, '--data-dir', this.dataDir, '--only', services.join(',')],
-      ...[
-        '--sip-port',
-        '0',
-        '--http-port',
-        '0',
-        '--log-level',
-        'debug',
+    const hasSidecar = this.options.stack === 'drachtio' && services.includes('sip-edge');
+    const sidecar = hasSidecar ? await Sidecar.start() : undefined;
+    const program = Program.wilco(
+      [
+        'serve',
+        ...['--site', this.siteDir, '--data-dir', this.dataDir, '--only', services.join(',')],
+        ...['--sip-port', '0', '--http-port', '0', '--log-level', 'debug'],
         ...shared,
+        ...(sidecar?.flags ?? []),
         ...(this.options.flags ?? []),
       ],
-    ]);
-    const replica = { services: [...services], program, alive: true, httpPort: 0, sipPort: undefined };
+      { env: sidecar?.env },
+    );
+    const replica = {
+      services: [...services],
+      program,
+      sidecar,
+      alive: true,
+      httpPort: 0,
+      sipPort: undefined,
+    };
     this.replicas.push(replica);
     void program.exited.then(() => (replica.alive = false));
     const { sipPort, httpPort } = JSON.parse(await program.prints(/"msg":"listening"/));
@@ -122,7 +132,8 @@ export class Deployment {
 
   async stop() {
     this.redis?.disconnect();
-    const programs = [...this.replicas, this.redisServer, this.natsServer].flatMap(
+    const sidecars = this.replicas.map(({ sidecar }) => sidecar);
+    const programs = [...this.replicas, ...sidecars, this.redisServer, this.natsServer].flatMap(
       (one) => one?.program ?? [],
     );
     await Promise.all(programs.map((program) => program.kill()));

@@ -44,6 +44,15 @@ export class Sidecar {
     }
   }
 
+  /** What tells `wilco serve` to use it. */
+  get flags() {
+    return ['--sip-stack', 'drachtio', '--drachtio', `${this.control.host}:${this.control.port}`];
+  }
+
+  get env() {
+    return { WILCO_DRACHTIO_SECRET: this.control.secret };
+  }
+
   /** Also after `stop`, on the same ports. */
   async launch() {
     const { host = '127.0.0.1', externalIp, timers } = this.options;

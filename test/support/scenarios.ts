@@ -1,6 +1,8 @@
 import { McpttClient, type ClientOptions } from '@wilco/client';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { Deployment, DOMAIN, SHAPES, type DeploymentOptions, type Shape } from './deployment';
+import { NO_DRACHTIO } from './drachtio';
+import { gapOfScenario, gapOfSuite } from './drachtio-gaps';
 
 /** Users and groups as site.yaml writes them. Members of a group are users without being listed. */
 export interface Cast {
@@ -76,43 +78,63 @@ export type Scenario = (
   timeoutMs?: number,
 ) => void;
 
-type SuiteOptions = Partial<Omit<DeploymentOptions, 'shape'>> & { shapes?: readonly Shape[] };
+type SuiteOptions = Partial<Omit<DeploymentOptions, 'shape' | 'stack'>> & {
+  shapes?: readonly Shape[];
+  stacks?: readonly DeploymentOptions['stack'][];
+};
 
 /**
- * Runs the scenarios on one process, and again on separate processes. The scenarios of a suite share a deployment.
- * Each also fails if a process died unbidden or logged an error meanwhile.
+ * Runs the scenarios on one process, and again on separate processes; and the first of those shapes once more on
+ * drachtio. The scenarios of a suite share a deployment. Each also fails if a process died unbidden or logged an
+ * error meanwhile.
  */
 export function onEachDeployment(
-  { shapes = SHAPES, site = {}, ...options }: SuiteOptions,
+  { shapes = SHAPES, stacks = ['native', 'drachtio'], ...options }: SuiteOptions,
   declare: (scenario: Scenario, shape: Shape) => void,
 ) {
-  describe.each(shapes)('%s', (shape) => {
-    const [users, groups] = [{ ...site.users }, { ...site.groups }];
-    let deployment: Deployment;
-    let count = 0;
-    let errorsSeen = 0;
-    beforeAll(async () => {
-      deployment = await Deployment.start({ shape, site: { ...site, users, groups }, ...options });
-    });
-    afterAll(() => deployment?.stop());
+  if (stacks.includes('native'))
+    for (const shape of shapes) describe(shape, () => declareSuite({ ...options, shape }, declare));
+  if (!stacks.includes('drachtio')) return;
+  const [shape] = shapes;
+  const obstacle = NO_DRACHTIO ?? gapOfSuite(options);
+  if (obstacle) test(`${shape} on drachtio`, ({ skip }) => skip(obstacle));
+  else
+    describe(`${shape} on drachtio`, () => declareSuite({ ...options, shape, stack: 'drachtio' }, declare));
+}
 
-    declare((title, cast, run, timeoutMs) => {
-      const suffix = `-${++count}`;
-      const renamed = withSuffix(cast, suffix);
-      Object.assign(users, renamed.users);
-      Object.assign(groups, renamed.groups);
-      test(title, timeoutMs ? { timeout: timeoutMs } : {}, async () => {
-        const world = new World(deployment, suffix);
-        await run(world).finally(() => world.end());
-        const errors = deployment.logs
-          .filter(({ level }) => level === 'error')
-          .sort((a, b) => a.time.localeCompare(b.time));
-        const fresh = errors.slice(errorsSeen);
-        errorsSeen = errors.length;
-        expect(fresh).toEqual([]);
-        const crashed = deployment.replicas.filter(({ program }) => program.crashed);
-        expect(crashed.map(({ program }) => program.output)).toEqual([]);
-      });
-    }, shape);
+function declareSuite(
+  { shape, site = {}, ...options }: Partial<DeploymentOptions>,
+  declare: (scenario: Scenario, shape: Shape) => void,
+) {
+  const [users, groups] = [{ ...site.users }, { ...site.groups }];
+  let deployment: Deployment;
+  let count = 0;
+  let errorsSeen = 0;
+  beforeAll(async () => {
+    deployment = await Deployment.start({ shape, site: { ...site, users, groups }, ...options });
   });
+  afterAll(() => deployment?.stop());
+
+  declare((title, cast, run, timeoutMs) => {
+    const suffix = `-${++count}`;
+    const renamed = withSuffix(cast, suffix);
+    Object.assign(users, renamed.users);
+    Object.assign(groups, renamed.groups);
+    test(title, timeoutMs ? { timeout: timeoutMs } : {}, async ({ skip }) => {
+      const gap = options.stack === 'drachtio' && gapOfScenario(expect.getState().currentTestName);
+      if (gap) skip(gap);
+      const world = new World(deployment, suffix);
+      await run(world).finally(() => world.end());
+      const errors = deployment.logs
+        .filter(({ level }) => level === 'error')
+        .sort((a, b) => a.time.localeCompare(b.time));
+      const fresh = errors.slice(errorsSeen);
+      errorsSeen = errors.length;
+      expect(fresh).toEqual([]);
+      const programs = deployment.replicas.flatMap(({ program, sidecar }) =>
+        [program, sidecar?.program ?? []].flat(),
+      );
+      expect(programs.filter(({ crashed }) => crashed).map(({ output }) => output)).toEqual([]);
+    });
+  }, shape);
 }

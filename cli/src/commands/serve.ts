@@ -32,12 +32,16 @@ function banner(server: RunningServer): string {
   const { config, site, sipPort, tlsPort, httpPort } = server;
   const { host, only, mediaPorts } = config;
   const hasEdge = only.includes('sip-edge');
+  const sip =
+    config.sipStack === 'drachtio'
+      ? `${hostPort(config.advertise, sipPort)}, UDP and TCP, through drachtio`
+      : `${hostPort(host, sipPort)}, UDP and TCP`;
   return [
     `Wilco ${VERSION} is ready`,
     `  Site      ${site.settings.domain}: ${site.users.length} users, ${site.groups.length} groups`,
     `  Services  ${only.join(', ')}`,
     `  State     ${config.redis ? 'in Redis' : 'in memory (give --nats and --redis to outlive this process)'}`,
-    ...(hasEdge ? [`  SIP       ${hostPort(host, sipPort)}, UDP and TCP`] : []),
+    ...(hasEdge ? [`  SIP       ${sip}`] : []),
     ...(tlsPort ? [`  SIP       ${hostPort(host, tlsPort)}, TLS`] : []),
     ...(only.includes('media') ? [`  Media     ${host}, UDP ${mediaPorts.first}-${mediaPorts.last}`] : []),
     `  HTTP      http://${hostPort(host, httpPort)}/readyz, /healthz, /metrics`,
@@ -47,7 +51,9 @@ function banner(server: RunningServer): string {
 }
 
 async function serve(options: ServerOptions): Promise<void> {
-  const server = await (await import('../server')).startServer(options);
+  const server = await (
+    await import('../server')
+  ).startServer({ ...options, drachtioSecret: process.env.WILCO_DRACHTIO_SECRET });
   const { config, logger, sipPort, tlsPort, httpPort } = server;
   // One faulty request must not take the calls of this process with it.
   process.on('unhandledRejection', (error) => logger.error({ err: error }, 'unhandled rejection'));
@@ -80,7 +86,13 @@ export function serveCommand(): Command {
     .addOption(flag('--tls-ca <file>', "the authorities for peers' certificates (default: the public ones)"))
     .addOption(flag('--tls-port <port>', 'for TLS; 0 takes a free one (default: 5061)'))
     .addOption(flag('--advertise-tls-port <port>', 'the TLS port written into SIP (default: the TLS port)'))
-    .addOption(flag('--sip-stack <name>', 'the SIP stack (default: native)'))
+    .addOption(flag('--sip-stack <name>', 'native, or drachtio for a sidecar (default: native)'))
+    .addOption(
+      flag(
+        '--drachtio <host:port>',
+        "the sidecar's admin port; its secret is WILCO_DRACHTIO_SECRET (default: 127.0.0.1:9022)",
+      ),
+    )
     .addOption(flag('--media-ports <a-b>', 'UDP ports for voice and floor control (default: 20000-29999)'))
     .addOption(flag('--http-port <port>', 'for health and metrics; 0 takes a free one (default: 8080)'))
     .addOption(flag('--data-dir <dir>', 'where the generated token key is kept (default: .wilco)'))

@@ -1,6 +1,8 @@
 import { expect, test } from 'vitest';
 import { parseConfig } from './config';
 
+const ON_DRACHTIO = { sipStack: 'drachtio', drachtioSecret: 'secret' };
+
 test('has the documented defaults, also for values that are empty', () => {
   expect(parseConfig({ host: '', sipPort: undefined })).toMatchObject({
     host: '127.0.0.1',
@@ -35,6 +37,14 @@ test.each([
   [{ host: '300.1.1.1' }, '--host must be an IP address'],
   [{ host: '0.0.0.0' }, '--advertise'],
   [{ host: '::' }, '--advertise'],
+  [{ sipStack: 'other' }, '--sip-stack must be native or drachtio'],
+  [{ drachtio: '127.0.0.1:9022' }, '--drachtio needs --sip-stack drachtio'],
+  [{ sipStack: 'drachtio' }, 'WILCO_DRACHTIO_SECRET'],
+  [{ ...ON_DRACHTIO, drachtioSecret: 'a|b' }, /^WILCO_DRACHTIO_SECRET must hold neither [a-z ]+$/],
+  [{ ...ON_DRACHTIO, drachtio: '127.0.0.1' }, '--drachtio must be a host and a port'],
+  [{ ...ON_DRACHTIO, drachtio: '127.0.0.1:0' }, '--drachtio must be a host and a port'],
+  [{ ...ON_DRACHTIO, tlsCert: 'a.pem', tlsKey: 'b.pem' }, '--tls-cert needs --sip-stack native'],
+  [{ ...ON_DRACHTIO, advertiseSipPort: '5070' }, '--advertise-sip-port needs --sip-stack native'],
   [{ nats: 'nats://127.0.0.1' }, '--nats and --redis go together'],
   [{ tlsCert: 'cert.pem' }, '--tls-cert and --tls-key go together'],
   [{ tlsKey: 'key.pem' }, '--tls-cert and --tls-key go together'],
@@ -44,6 +54,18 @@ test.each([
   [{ advertiseSipPort: '0' }, '--advertise-sip-port must be a port from 1'],
 ])('names the flag to change for %j', (flags, message) => {
   expect(() => parseConfig(flags)).toThrow(message);
+});
+
+test.each([
+  [undefined, { host: '127.0.0.1', port: 9022 }],
+  ['[::1]:9000', { host: '::1', port: 9000 }],
+  ['localhost:9001', { host: 'localhost', port: 9001 }],
+])("reads the sidecar's address %s", (drachtio, address) => {
+  expect(parseConfig({ ...ON_DRACHTIO, drachtio }).drachtio).toEqual(address);
+});
+
+test("needs the sidecar's secret only where the edge runs", () => {
+  expect(parseConfig({ sipStack: 'drachtio', only: 'media' }).only).toEqual(['media']);
 });
 
 test('needs no advertised address where nothing faces clients', () => {

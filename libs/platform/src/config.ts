@@ -18,6 +18,12 @@ const reachablePort = port.refine((number) => number !== 0, 'must be a port from
 
 const TLS_PORT = 5061;
 
+const hostAndPort = z
+  .string()
+  .transform((text) => /^(?:\[([\da-f:.]+)\]|([\w.-]+)):(\d+)$/i.exec(text) ?? [])
+  .transform(([, ipv6, name, digits]) => ({ host: ipv6 ?? name ?? '', port: Number(digits) }))
+  .refine(({ port }) => port >= 1 && port <= 65535, 'must be a host and a port, such as 127.0.0.1:9022');
+
 const portRange = z
   .string()
   .regex(/^\d+-\d+$/, 'must be a range such as 20000-29999')
@@ -56,7 +62,10 @@ const configSchema = z.object({
   /** Set whenever there is a certificate. */
   tlsPort: port.optional(),
   advertiseTlsPort: reachablePort.optional(),
-  sipStack: z.literal('native', 'must be native: this version has no other stack').default('native'),
+  sipStack: z.enum(['native', 'drachtio'], 'must be native or drachtio').default('native'),
+  drachtio: hostAndPort.prefault('127.0.0.1:9022'),
+  /** From the environment alone, since a flag shows in the list of processes. */
+  drachtioSecret: z.string().optional(),
   mediaPorts: portRange.prefault('20000-29999'),
   httpPort: port.default(8080),
   dataDir: z.string().default('.wilco'),
@@ -68,6 +77,33 @@ export type Config = Readonly<z.output<typeof configSchema> & { advertise: strin
 
 const flagOf = (name: PropertyKey | undefined): string =>
   `--${String(name).replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+
+const NATIVE_ONLY = [
+  'advertiseSipPort',
+  'tlsCert',
+  'tlsKey',
+  'tlsCa',
+  'tlsPort',
+  'advertiseTlsPort',
+] as const;
+
+function checkStack(flags: z.output<typeof configSchema>, raw: RawConfig): void {
+  if (!flags.only.includes('sip-edge')) return;
+  if (flags.sipStack === 'native') {
+    if (raw.drachtio) throw new StartupError('--drachtio needs --sip-stack drachtio');
+    return;
+  }
+  const unhonoured = NATIVE_ONLY.find((name) => flags[name] !== undefined);
+  if (unhonoured)
+    throw new StartupError(`${flagOf(unhonoured)} needs --sip-stack native: drachtio cannot do it`);
+  if (flags.drachtioSecret === undefined) {
+    throw new StartupError("--sip-stack drachtio needs the sidecar's secret in WILCO_DRACHTIO_SECRET");
+  }
+  // These divide the commands of the control protocol.
+  if (/[|\r\n]/.test(flags.drachtioSecret)) {
+    throw new StartupError('WILCO_DRACHTIO_SECRET must hold neither a line break nor a vertical bar');
+  }
+}
 
 function tlsPortOf(flags: z.output<typeof configSchema>): number | undefined {
   if ((flags.tlsCert === undefined) !== (flags.tlsKey === undefined)) {
@@ -93,6 +129,7 @@ export function parseConfig(raw: RawConfig): Config {
       parsed.error.issues.map(({ path, message }) => `${flagOf(path[0])} ${message}`).join('\n'),
     );
   }
+  checkStack(parsed.data, raw);
   const config = {
     ...parsed.data,
     advertise: parsed.data.advertise ?? parsed.data.host,

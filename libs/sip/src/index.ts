@@ -30,6 +30,8 @@ export { readCertificates, type TlsCredentials } from './transport/credentials';
 export { SipTimers } from './transaction/timers';
 export type * from './stack/sip-stack';
 export type * from './stack/native-options';
+export { DrachtioStack, type DrachtioStackOptions } from './drachtio/drachtio-stack';
+export { SidecarMismatchError } from './drachtio/link';
 export { NativeStack } from './stack/native-stack';
 
 export * from './dialog/dialog';

@@ -10,6 +10,7 @@ import { Dispatcher } from './dispatcher';
 import { ALLOWED_METHODS, type Edge } from './domain/edge';
 import { refusing, type Reply } from './domain/reply';
 import type { Arrival } from './domain/trust';
+import { EdgeDrachtioStack } from './drachtio-stack';
 import { EdgeNativeStack } from './native-stack';
 import { trustIn } from './trusted-peers';
 
@@ -38,7 +39,8 @@ export class SipEdge implements OnModuleInit, OnApplicationShutdown {
       'status',
     ]);
     this.isTrusted = trustIn(settings.sip);
-    const stack = (this.stack = new EdgeNativeStack(platform, settings.sip, {
+    const Stack = config.sipStack === 'drachtio' ? EdgeDrachtioStack : EdgeNativeStack;
+    const stack = (this.stack = new Stack(platform, settings.sip, {
       onError: (error) => this.report(error),
       onMalformed: ({ error, flow, answered }) => this.noteMalformed(error, flow, answered),
     }));

@@ -37,6 +37,7 @@ export class Platform {
   /** This process's name among the replicas. */
   readonly replica: string;
   private readonly hosts = new Map<string, AnyHost>();
+  private readonly checks: (() => string | undefined)[] = [];
 
   constructor(
     service: ServiceName,
@@ -68,6 +69,15 @@ export class Platform {
 
   isOverloaded(replica = this.replica): boolean {
     return this.shared.roster.isOverloaded(replica);
+  }
+
+  /** The process is not ready while the check names an obstacle. */
+  needs(check: () => string | undefined): void {
+    this.checks.push(check);
+  }
+
+  get obstacles(): string[] {
+    return this.checks.flatMap((check) => check() ?? []);
   }
 
   /** Serves a kind of record. `local` records live and die with this process, and need no Redis. */

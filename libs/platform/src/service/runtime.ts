@@ -155,6 +155,7 @@ export class Runtime {
       ...(this.phase === 'serving' ? [] : [this.phase]),
       ...(this.shared?.bus.connected === false ? ['NATS is not connected'] : []),
       ...(this.shared?.store.connected === false ? ['Redis is not connected'] : []),
+      ...[...this.running.values()].flatMap(({ platform }) => platform.obstacles),
     ];
   }
 }

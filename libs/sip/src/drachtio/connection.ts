@@ -12,15 +12,18 @@ export interface ControlOptions {
   readonly backlogBytes: number;
 }
 
+/** What the server has been given another of. */
+export type Mismatch = 'secret' | 'address';
+
 export interface ConnectionEvents {
-  /** Requests now reach us. Each listener is written as `udp/192.0.2.1:5060`. */
-  ready(listeners: string[]): void;
+  /** Says what is wrong with the server's listeners, if anything is. Each is written as `udp/192.0.2.1:5060`. */
+  inspect(listeners: string[]): string | undefined;
+  /** Requests now reach us. */
+  ready(): void;
   request(request: SrfRequest, response: SrfResponse): void;
   /** Once, whether or not it was ever ready. */
-  lost(cause: string): void;
+  lost(cause: string, mismatch?: Mismatch): void;
 }
-
-export const WRONG_SECRET = 'it refused the secret';
 
 /** The methods that the server hands over outside a dialog. */
 const METHODS = ['invite', 'register', 'message', 'options', 'info', 'notify', 'subscribe', 'publish'];
@@ -43,7 +46,9 @@ export class Connection {
     this.pacer = new Pacer(backlogBytes);
     srf.on('error', (error) => this.drop(error.message));
     srf.on('close', () => this.drop('the connection closed'));
-    srf.on('connect', (error, listeners = '') => (error ? this.drop(WRONG_SECRET) : this.route(listeners)));
+    srf.on('connect', (error, listeners = '') =>
+      error ? this.drop('it refused the secret', 'secret') : this.route(listeners),
+    );
     srf.use((request, response) => events.request(request, response));
     // Its own retries cannot be stopped once they have begun.
     srf.connect({ host, port, secret, reconnect: { maxAttempts: 1 } });
@@ -52,12 +57,12 @@ export class Connection {
   }
 
   /** Dropping it twice is harmless. */
-  drop(cause: string): void {
+  drop(cause: string, mismatch?: Mismatch): void {
     if (this.phase === 'lost') return;
     this.phase = 'lost';
     clearInterval(this.watchdog);
     this.socket?.destroy();
-    this.events.lost(cause);
+    this.events.lost(cause, mismatch);
     this.pacer.stop(`drachtio is away: ${cause}`);
   }
 
@@ -86,9 +91,11 @@ export class Connection {
 
   private route(listeners: string): void {
     if (this.phase === 'lost') return;
+    const fault = this.events.inspect(listeners.split(','));
+    if (fault !== undefined) return this.drop(fault, 'address');
     this.phase = 'authenticated';
     for (const method of METHODS) this.srf.use(method, () => undefined);
-    this.ping(() => this.events.ready(listeners.split(',')));
+    this.ping(() => this.events.ready());
   }
 
   private ping(onPong?: () => void): void {

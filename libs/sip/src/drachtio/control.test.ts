@@ -93,6 +93,16 @@ describe('sending', () => {
     expect((await fourth.next()).origin.cause).toMatch(/Too many messages/);
   });
 
+  it.each(['1800', '1800;refresher=uac'])('asks the peer to refresh a session of %s', async (value) => {
+    const { sidecar, stack } = await started();
+    send(
+      { stack },
+      requestTo('INVITE', 'sip:peer@example.org', { headers: [['Session-Expires', value]] }),
+      PEER,
+    );
+    expect((await sidecar.commands.next()).message).toContain('\r\nSession-Expires: 1800;refresher=uas\r\n');
+  });
+
   it('keeps text from a user inside its header', async () => {
     const { sidecar, message } = await started();
     message('body', [['Subject', 'a\r\nInjected: b\r\n\r\nc']]);

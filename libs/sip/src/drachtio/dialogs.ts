@@ -5,6 +5,7 @@ import { parseUri } from '../header/uri';
 import type { SipMessage, SipRequest, SipResponse } from '../message/message';
 import { canonicalAddress } from '../transport/address';
 import { isReliable, sameFlow, type Destination, type Flow } from '../transport/flow';
+import { targetOf } from '../transport/target';
 import { Recent } from './recent';
 
 /** The server's copy of a dialog. It routes and numbers the dialog's requests as it sees fit. */
@@ -81,7 +82,14 @@ export class SidecarDialogs {
   }
 }
 
-/** Whether a request in the server's dialog would go where it is meant to. */
+/**
+ * Whether a request in the server's dialog would go where it is meant to. Over UDP it follows the route set; over
+ * TCP it stays on the dialog's connection, which will do if that leads to the same machine.
+ */
 export function reaches({ route }: SidecarDialog, destination: Destination): boolean {
-  return 'uri' in destination || (route !== undefined && sameFlow(route, destination.flow));
+  if ('flow' in destination) return route !== undefined && sameFlow(route, destination.flow);
+  const target = targetOf(destination.uri);
+  if (target instanceof Error) return false;
+  if (route === undefined || !isReliable(route)) return true;
+  return (canonicalAddress(target.host) ?? route.address) === route.address;
 }

@@ -108,6 +108,27 @@ describeWithDrachtio('flows through a real server', () => {
     expect(await bench.settle(other)).toEqual([]);
   });
 
+  it.each([
+    ['its connection has closed', '127.0.0.1'],
+    ['it is not the machine at the end of the connection', '127.0.0.2'],
+  ])("opens a connection to a dialog's first router when %s", async (_, address) => {
+    const bench = await openBench();
+    const [wire, router] = [await bench.peer.connect(), await bench.anotherPeer(address)];
+    const uri = `sip:${router.hostPort};transport=tcp;lr`;
+    const lines = [`Record-Route: <${uri}>`];
+    const { dialog } = await accept(bench, 'INVITE', { transport: 'tcp', wire, lines });
+    if (address === bench.peer.address) {
+      wire.socket.end();
+      await wire.closed;
+    }
+    const responses = send(bench, requestInDialog(dialog, 'BYE').request, { uri });
+    const connection = await router.accepted.next();
+    const bye = await connection.inbox.next();
+    expect(field(bye, 'Route')).toBe(`<${uri}>`);
+    connection.send(answer(bye, 200));
+    expect((await responses.next()).status).toBe(200);
+  });
+
   it('gives a local 503 for a flow whose connection has closed', async () => {
     const bench = await openBench();
     const connection = await bench.peer.connect();

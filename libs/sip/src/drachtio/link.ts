@@ -1,4 +1,4 @@
-import { Connection, WRONG_SECRET, type ControlOptions } from './connection';
+import { Connection, type ControlOptions, type Mismatch } from './connection';
 import type { SrfRequest, SrfResponse } from './srf';
 
 /** The server is there, but is not set up as this stack was told. */
@@ -6,7 +6,7 @@ export class SidecarMismatchError extends Error {
   override readonly name = 'SidecarMismatchError';
 
   constructor(
-    readonly setting: 'secret' | 'address',
+    readonly setting: Mismatch,
     message: string,
   ) {
     super(message);
@@ -65,15 +65,11 @@ export class Link {
   }
 
   private connect(): void {
-    let mismatch: string | undefined;
     const connection: Connection = new Connection(this.options, {
-      ready: (listeners) => {
-        mismatch = this.events.inspect(listeners);
-        if (mismatch === undefined) this.up();
-        else connection.drop(mismatch);
-      },
+      inspect: (listeners) => this.events.inspect(listeners),
+      ready: () => this.up(),
       request: (request, response) => this.events.request(connection, request, response),
-      lost: (cause) => this.down(cause, cause === WRONG_SECRET ? 'secret' : mismatch ? 'address' : undefined),
+      lost: (cause, mismatch) => this.down(cause, mismatch),
     });
     this.latest = connection;
   }
@@ -86,7 +82,7 @@ export class Link {
     this.opening = undefined;
   }
 
-  private down(cause: string, setting: SidecarMismatchError['setting'] | undefined): void {
+  private down(cause: string, setting: Mismatch | undefined): void {
     const isNews = cause !== this.away;
     this.away = cause;
     if (this.closed) return;

@@ -1,6 +1,6 @@
 // How a request is put to the server, so that it goes where the user means it to.
 
-import { headerValues, withHeader } from '../header/access';
+import { header, headerValues, withHeader } from '../header/access';
 import { formatCSeq } from '../header/cseq';
 import { formatHostPort } from '../header/host-port';
 import { cseqOf, toTagOf } from '../header/mandatory';
@@ -29,7 +29,7 @@ const BYPASS_CSEQ = 2 ** 31 - 2 ** 20;
 /** The server fills in the target, the route and the dialog's identifiers. */
 export function insideDialog(request: SipRequest, { id }: SidecarDialog): Submission | UnsendableError {
   const uri = 'sip:dialog.invalid';
-  const packed = pack(request, uri + id, IDENTIFYING_HEADERS);
+  const packed = pack(refreshedByPeer(request), uri + id, IDENTIFYING_HEADERS);
   if (packed instanceof Error) return packed;
   const options = { ...packed.content, method: request.method, stackDialogId: id };
   return { uri, options, bytes: packed.bytes };
@@ -48,7 +48,7 @@ export function outsideDialog(
   if (Buffer.byteLength(uri) > URI_BYTES) {
     return new UnsendableError('size', 'The Request-URI and Route are too long for drachtio');
   }
-  const packed = pack(renumbered(request), uri + proxy);
+  const packed = pack(renumbered(refreshedByPeer(request)), uri + proxy);
   if (packed instanceof Error) return packed;
   return { uri, options: { ...packed.content, method: request.method, proxy }, bytes: packed.bytes };
 }
@@ -64,6 +64,17 @@ function asSipUri(text: string, { address }: Flow): string | undefined {
 /** The server drops a Route header, but makes one from the headers of a URI. */
 function withRoute(uri: string, routes: readonly string[]): string {
   return routes.length === 0 ? uri : `${uri}?Route=${encodeURIComponent(routes.join(','))}`;
+}
+
+/**
+ * RFC 4028 7.1. Where we are the refresher the server refreshes too, the two disagree on whose turn is next, and it
+ * ends the call. A peer's refresh is seen by both.
+ */
+function refreshedByPeer(request: SipRequest): SipRequest {
+  const interval = header(request, 'Session-Expires')?.split(';')[0];
+  return interval === undefined
+    ? request
+    : withHeader(request, 'Session-Expires', `${interval};refresher=uas`);
 }
 
 function renumbered(request: SipRequest): SipRequest {

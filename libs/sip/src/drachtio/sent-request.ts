@@ -35,8 +35,8 @@ const GRACE_MS = 1000;
 export class SentRequest {
   private sent: { connection: Connection; request: SrfRequest } | undefined;
   private deadline: NodeJS.Timeout | undefined;
-  /** Where to turn if TCP, which was chosen for size alone, fails. */
-  private fallback: Flow | undefined;
+  /** What to try if the transport fails. */
+  private fallback: (() => void) | undefined;
   private cancelled = false;
 
   constructor(
@@ -60,6 +60,8 @@ export class SentRequest {
     if (dialog?.state === 'ended') return this.fail('drachtio has ended the dialog', 481);
     if (dialog?.state !== 'usable' || !reaches(dialog, destination)) return this.bypass(dialog);
     if (request.method === 'ACK' && pinned.diverts(dialog.target, dialog.flow)) return this.sendOutside();
+    // The server never replaces the connection of a dialog, though a core may well close it.
+    if ('uri' in destination) this.fallback = () => this.bypass(dialog);
     this.submit(insideDialog(request, dialog), dialog.flow, dialog);
   }
 
@@ -77,6 +79,7 @@ export class SentRequest {
   }
 
   private bypass(dialog: SidecarDialog | undefined): void {
+    this.fallback = undefined;
     if (dialog) dialog.state = 'bypassed';
     // The server would take it for a new call, under the id of the old one.
     if (this.request.method === 'INVITE' && toTagOf(this.request) !== undefined) {
@@ -96,7 +99,7 @@ export class SentRequest {
       // RFC 3261 18.1.1, which the server does not follow by itself.
       const isLarge = serialiseMessage(request).length + VIA_BYTES > limits.udpRequestBytes;
       if (target.transport !== undefined || !isLarge || request.method === 'ACK') return this.sendTo(flow);
-      this.fallback = flow;
+      this.fallback = () => this.sendTo(flow);
       this.sendTo({ ...flow, transport: 'tcp' });
     };
     whenKnown(resolver.resolve(target.host, 0), choose, (error) => this.fail(error.message));
@@ -196,8 +199,9 @@ export class SentRequest {
 
   private transportFailed(cause: string, status: 408 | 503): void {
     const { fallback } = this;
+    this.sent?.connection.forget(this.sent.request);
     this.fallback = this.sent = undefined;
-    if (fallback && status === 503 && !this.cancelled) this.sendTo(fallback);
+    if (fallback && status === 503 && !this.cancelled) fallback();
     else this.fail(cause, status);
   }
 
