@@ -16,6 +16,10 @@ const SCENARIO_GAPS: [RegExp, string][] = [
     "drachtio forgets a dialog on anyone's BYE, before the edge can refuse it",
   ],
   [/repeats the 200 until the ACK/, 'drachtio does not repeat the 200 to a re-INVITE'],
+  [
+    /is raised for a member that answers 422/,
+    'on drachtio our Session-Expires names the peer as the refresher',
+  ],
   [/takes a BYE in the early dialog/, 'drachtio answers 481 to a BYE in an early dialog'],
   [/is not undone by a CANCEL after the 200/, 'drachtio answers 481 to a CANCEL after the 200'],
 ];
