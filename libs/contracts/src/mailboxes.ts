@@ -17,6 +17,7 @@ export const MAILBOXES = {
     message: z.discriminatedUnion('type', [notifySchema, timerDue]),
   },
   'sip-registration': { service: 'sip-edge', message: z.never() },
+  'issuer-keys': { service: 'participating-function', message: z.never() },
   'public-identity': { service: 'participating-function', message: publicIdentityMessageSchema },
   'served-user': { service: 'participating-function', message: servedUserMessageSchema },
   'user-affiliation': { service: 'affiliation', message: userAffiliationMessageSchema },

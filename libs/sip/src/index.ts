@@ -22,6 +22,7 @@ export * from './header/warning';
 export { isToken, quote, splitOn, unquote } from './header/grammar';
 export { callIdOf, cseqOf, fromOf, fromTagOf, toOf, topViaOf, toTagOf } from './header/mandatory';
 
+export * from './digest';
 export * from './body/build';
 export * from './body/parts';
 

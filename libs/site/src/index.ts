@@ -1,5 +1,6 @@
 export * from './access-token';
 export * from './address-ranges';
+export type { DigestSettings } from './digest-settings';
 export * from './load-site';
 export { uriOfName } from './names';
 export { settingOfLimit } from './sip-limits';

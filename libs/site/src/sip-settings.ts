@@ -1,3 +1,5 @@
+import { readDigestSettings } from './digest-settings';
+import type { Findings } from './findings';
 import { addressRange, sipAddress } from './network-values';
 import { readSipLimits } from './sip-limits';
 import type { SipSettings, Tolerances } from './site';
@@ -16,7 +18,7 @@ const certificateName: Parser<string> = (text) => {
 };
 
 function readTolerances(field: Field, strict: boolean): Tolerances {
-  const tolerate = keysOf(field, ['missingFeatureTags', 'wrongGroupKind', 'shortExpires']);
+  const tolerate = keysOf(field, ['missingFeatureTags', 'wrongGroupKind', 'shortExpires', 'missingSettings']);
   const isOn = (setting: Field): boolean => {
     const wanted = setting.value(boolean) ?? false;
     if (wanted && strict) setting.warn('has no effect while sip.strict is true');
@@ -26,15 +28,21 @@ function readTolerances(field: Field, strict: boolean): Tolerances {
     missingFeatureTags: isOn(tolerate.missingFeatureTags),
     wrongGroupKind: isOn(tolerate.wrongGroupKind),
     shortExpires: isOn(tolerate.shortExpires),
+    missingSettings: isOn(tolerate.missingSettings),
   };
 }
 
-export function readSipSettings(field: Field): SipSettings {
+export async function readSipSettings(
+  field: Field,
+  domain: string,
+  findings: Findings,
+): Promise<SipSettings> {
   const sip = keysOf(field, [
     'trustedPeers',
     'trustedCertificates',
     'limits',
     'outboundProxy',
+    'digest',
     'strict',
     'tolerate',
     'sessionExpiresSeconds',
@@ -53,6 +61,7 @@ export function readSipSettings(field: Field): SipSettings {
     trustedCertificates: sip.trustedCertificates.list(certificateName),
     limits: readSipLimits(sip.limits),
     outboundProxy: sip.outboundProxy.value(sipAddress),
+    digest: await readDigestSettings(sip.digest, domain, findings),
     strict,
     tolerate: readTolerances(sip.tolerate, strict),
     sessionExpiresSeconds: interval,

@@ -20,7 +20,12 @@ describe('the settings of site.yaml', () => {
         trustedCertificates: [],
         limits: {},
         strict: false,
-        tolerate: { missingFeatureTags: false, wrongGroupKind: false, shortExpires: false },
+        tolerate: {
+          missingFeatureTags: false,
+          wrongGroupKind: false,
+          shortExpires: false,
+          missingSettings: false,
+        },
         sessionExpiresSeconds: 1800,
         minSessionExpiresSeconds: 90,
       },

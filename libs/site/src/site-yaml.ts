@@ -74,7 +74,7 @@ export async function readSiteYaml(file: string, findings: Findings): Promise<Si
   const calls = keysOf(site.calls, ['ringSeconds']);
   const optionalSettings = {
     psi: readPublicServiceIdentities(site.psi, domain),
-    sip: readSipSettings(site.sip),
+    sip: await readSipSettings(site.sip, domain, findings),
     calls: { ringSeconds: calls.ringSeconds.value(seconds) ?? DEFAULT_RING_SECONDS },
     media: readMediaSettings(site.media),
     partners: readPartners(site.partners, domain),

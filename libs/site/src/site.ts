@@ -1,6 +1,7 @@
 import type { GroupDocument, ServiceConfiguration, User } from '@wilco/mcptt';
 import type { SipLimits } from '@wilco/sip';
 import type { JSONWebKeySet } from 'jose';
+import type { DigestSettings } from './digest-settings';
 import type { MediaSettings } from './media-settings';
 import type { SiteFault } from './site-error';
 
@@ -31,6 +32,7 @@ export interface Tolerances {
   readonly missingFeatureTags: boolean;
   readonly wrongGroupKind: boolean;
   readonly shortExpires: boolean;
+  readonly missingSettings: boolean;
 }
 
 export interface SipSettings {
@@ -41,6 +43,8 @@ export interface SipSettings {
   /** Only those that are set. */
   readonly limits: Partial<SipLimits>;
   readonly outboundProxy?: string;
+  /** Set when direct clients must prove a password as well as a token. */
+  readonly digest?: DigestSettings;
   readonly strict: boolean;
   readonly tolerate: Tolerances;
   readonly sessionExpiresSeconds: number;

@@ -54,7 +54,7 @@ export class ServedUsers {
       case 'invite':
         return message.replyTo.kind === 'sip-leg'
           ? this.originate(step, message)
-          : terminateGroupCall(step, message);
+          : terminateGroupCall(step, message, this.settings.sip.tolerate.missingSettings);
       case 'subscribe':
       case 'unsubscribe':
         return serveSubscriber(step, message);
@@ -80,6 +80,7 @@ export class ServedUsers {
     const group = namedGroup(info);
     const isOurs =
       group && (domainOf(group) === this.settings.domain || (await documents.group(group, step.callId)));
-    return { user: await documents.user(userOf(step), step.callId), group: isOurs ? group : undefined };
+    const user = await documents.user(userOf(step), step.callId);
+    return { user, group: isOurs ? group : undefined, overloaded: this.platform.isOverloaded() };
   }
 }

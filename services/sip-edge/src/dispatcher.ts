@@ -8,6 +8,7 @@ import { refusing, refusingBecause, type Reply } from './domain/reply';
 import {
   acceptHeader,
   ALLOW_EVENTS,
+  callsGroupDirectly,
   screenBodies,
   screenHeaders,
   screenService,
@@ -16,6 +17,7 @@ import {
 import type { Arrival } from './domain/trust';
 import { Legs } from './legs';
 import { Publications } from './publications';
+import { RefreshPacer } from './refresh-pacer';
 import { Registrar } from './registrar';
 import { Subscriptions } from './subscriptions';
 
@@ -29,6 +31,7 @@ export class Dispatcher {
   private readonly publications: Publications;
   private readonly subscriptions: Subscriptions;
   private readonly legs: Legs;
+  private readonly pacer = new RefreshPacer();
 
   constructor(private readonly context: EdgeContext) {
     this.registrar = new Registrar(context);
@@ -42,9 +45,9 @@ export class Dispatcher {
     const unfit = screenHeaders(request);
     if (unfit) return unfit;
     const bodies = new Bodies(request);
-    return (
-      screenBodies(this.context.edge, request, bodies) ?? this.byMethod({ ...arrival, incoming, bodies })
-    );
+    const serve = (): Handled =>
+      screenBodies(this.context.edge, request, bodies) ?? this.byMethod({ ...arrival, incoming, bodies });
+    return this.pacer.pause(arrival)?.then(serve) ?? serve();
   }
 
   async acknowledge(arrival: Arrival): Promise<void> {
@@ -63,7 +66,7 @@ export class Dispatcher {
         ? this.subscriptions.refresh(received, tag)
         : this.legs.continue(received, tag);
     }
-    if (method === 'BYE' || method === 'UPDATE') return { status: 481 };
+    if (method === 'BYE' || method === 'UPDATE' || method === 'PRACK') return { status: 481 };
     return screenService(this.context.edge, request) ?? this.byService(received);
   }
 
@@ -77,6 +80,8 @@ export class Dispatcher {
     const { edge } = this.context;
     const { method, uri } = received.request;
     const service = serviceNamedBy(edge, uri);
+    if (service === undefined && callsGroupDirectly(edge, received.request, received.bodies))
+      return this.legs.start(received, uri);
     if (service === undefined)
       return refusingBecause(edge, 404, `send requests to ${edge.settings.psi.participating}`); // TS 24.379 6.3.7.1
     if (method === 'PUBLISH' && (service === 'participating' || service === 'terminating')) {

@@ -73,7 +73,7 @@ export class LegTransactions {
 
   private request(leg: string, request: SipRequest, destination: Destination): void {
     this.stack.request(request, destination, async (response) => {
-      if (response.status < 200 || request.method === 'BYE') return;
+      if (response.status < 200 || request.method === 'BYE' || request.method === 'PRACK') return;
       if ((await this.listener.refreshAnswered(leg, response)) || request.method !== 'INVITE') return;
       if (!isSuccess(response)) return;
       // The leg has ended. A re-INVITE does not change the route set, so its own Route is the ACK's.

@@ -1,13 +1,15 @@
-import { identify } from '@wilco/contracts';
-import { readSdp } from '@wilco/mcptt';
+import { identify, OVERLOADED } from '@wilco/contracts';
+import { priorityCallIn, readSdp } from '@wilco/mcptt';
 import type { RecordHost } from '@wilco/platform';
-import { dialogId, dialogIdOf, receiveInDialog, type Dialog } from '@wilco/sip';
+import { dialogId, dialogIdOf, fromTagOf, receiveInDialog, type Dialog } from '@wilco/sip';
 import type { EdgeContext, Received } from './context';
 import { Bodies } from './domain/bodies';
-import { receiveAck, receiveBye, receiveOffer } from './domain/leg/in-dialog';
+import { earlyDialogOf } from './domain/leg/early-dialogs';
+import { answerEarlyOffer, receiveAck, receiveBye, receiveOffer } from './domain/leg/in-dialog';
 import { offerCall, readInvite, withdrawCall } from './domain/leg/incoming-call';
 import { receive, wake } from './domain/leg/leg-events';
 import { invitationAnswered } from './domain/leg/outgoing-call';
+import { receivePrack } from './domain/leg/ringing';
 import { refreshAnswered } from './domain/leg/session-timer';
 import type { LegEffect, LegStep, SipLeg } from './domain/leg/sip-leg';
 import { refusing, type Reply } from './domain/reply';
@@ -37,10 +39,15 @@ export class Legs {
     });
   }
 
-  async start(received: Received): Promise<Reply | undefined> {
+  /** `group` is the Request-URI, where that names no service. */
+  async start(received: Received, group?: string): Promise<Reply | undefined> {
     const { edge, platform } = this.context;
-    const call = readInvite(edge, received.request, received.bodies);
-    if ('status' in call) return call;
+    // A refusal costs least here. Whether a priority call is authorised is for the functions to say.
+    const congested = platform.isOverloaded();
+    if (congested && !priorityCallIn(received.bodies.info ?? {})) return refusing(edge, OVERLOADED);
+    const read = readInvite(edge, received.request, received.bodies);
+    if ('status' in read) return read;
+    const call = { ...read, congested, info: { ...read.info, requestUri: read.info.requestUri ?? group } };
     const caller = await askAsSender(this.context, received, (origin) =>
       platform.ask(
         identify,
@@ -58,6 +65,8 @@ export class Legs {
     const { edge } = this.context;
     if (received.request.method === 'BYE')
       return this.inDialog(received, id, (step) => receiveBye(step, edge));
+    if (received.request.method === 'PRACK')
+      return this.inDialog(received, id, (step) => receivePrack(step, received.request));
     const { sdp } = received.bodies;
     return this.inDialog(received, id, (step) => receiveOffer(step, edge, received.incoming, sdp));
   }
@@ -85,15 +94,17 @@ export class Legs {
   ): Promise<Reply | undefined> {
     const { request } = arrival;
     const known = await this.records.apply(id, (step) => step.state);
-    if (!known || known.phase === 'inviting' || dialogId(known.dialog) !== dialogIdOf(request))
-      return { status: 481 };
+    const dialog =
+      known?.phase === 'inviting' ? earlyDialogOf(known, fromTagOf(request))?.dialog : known?.dialog;
+    if (!known || !dialog || dialogId(dialog) !== dialogIdOf(request)) return { status: 481 };
     const client = await ownerAt(this.context, arrival, known);
     if (!client) return { status: 403 };
 
     // A client that has the 200 to its BYE may call again at once, and this call must no longer count against N6.
     return this.records.applyAndDeliver(id, (step) => {
       const { state: leg } = step;
-      if (!leg || leg.phase === 'inviting') return { status: 481 };
+      if (!leg) return { status: 481 };
+      if (leg.phase === 'inviting') return answerEarlyOffer(this.context.edge, leg, request);
       const checked = receiveInDialog(leg.dialog, request);
       if (!checked.accepted) return { status: checked.status };
       step.callId = leg.callId;

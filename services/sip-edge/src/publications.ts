@@ -45,6 +45,9 @@ export class Publications {
       return { status: 415, headers: [acceptHeader('PUBLISH')] };
     }
 
+    const unproven = event === 'poc-settings' && (await this.registrar.challengeUnregistered(received));
+    if (unproven) return unproven;
+
     const outcome = await (event === 'presence'
       ? this.affiliation(received, service)
       : this.settings(received));

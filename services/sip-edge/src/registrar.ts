@@ -3,6 +3,7 @@ import { ContentType, writeMcpttInfo } from '@wilco/mcptt';
 import type { RecordHost } from '@wilco/platform';
 import { formatNameAddress, type OutgoingPart, type SipHeader } from '@wilco/sip';
 import type { EdgeContext, Received } from './context';
+import { DigestAuthenticator } from './digest-authenticator';
 import {
   currentRegistration,
   isOutOfOrder,
@@ -13,6 +14,7 @@ import {
 } from './domain/registration';
 import { storeRegistration, type Registration } from './domain/registration';
 import { refusing, refusingBecause, type Reply } from './domain/reply';
+import { originsOf } from './domain/trust';
 
 /** TS 24.379 7.3.3: tells a client that its user is also logged on elsewhere. */
 export const multipleDevicesBody = (multipleDevices: boolean | undefined): OutgoingPart[] =>
@@ -28,9 +30,19 @@ const bindingHeaders = (contact: string | undefined, expires: number): SipHeader
 /** The registrar of direct clients, and the receiver of the core's third-party REGISTERs. */
 export class Registrar {
   private readonly records: RecordHost<'sip-registration', Registration>;
+  private readonly digest: DigestAuthenticator | undefined;
 
   constructor(private readonly context: EdgeContext) {
     this.records = context.platform.host(registration);
+    const { digest } = context.edge.settings.sip;
+    this.digest = digest && new DigestAuthenticator(digest, context.platform.logger);
+  }
+
+  /** Where the site asks for passwords: a direct client that has not registered on its flow must prove one now. */
+  async challengeUnregistered(received: Received): Promise<Reply | undefined> {
+    const [origin] = this.digest ? originsOf(this.context.edge, received) : [];
+    if (origin?.route.via !== 'flow' || (await this.lookUp(origin))) return undefined;
+    return this.digest?.refuse(received.request, origin);
   }
 
   lookUp(origin: Origin): Promise<Registration | undefined> {
@@ -43,6 +55,8 @@ export class Registrar {
     if ('refusal' in request) return refusing(edge, request.refusal);
 
     const { origin, info, contact, expires } = request;
+    const unproven = origin.route.via === 'flow' ? this.digest?.refuse(received.request, origin) : undefined;
+    if (unproven) return unproven;
     const current = await this.lookUp(origin);
     if (expires === undefined || removesOtherContact(request, current)) {
       const left = Math.ceil(((current?.expiresAt ?? 0) - Date.now()) / 1000);

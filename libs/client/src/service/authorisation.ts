@@ -5,7 +5,7 @@ import type { Tamperable } from '../options';
 import { infoOf, infoPart } from '../signalling/bodies';
 import type { ServerLink } from '../signalling/server-link';
 import { Publication } from './publication';
-import { Registration } from './registration';
+import { Registration, type DigestLogin } from './registration';
 
 export interface LogOnOptions extends Tamperable {
   /** The request that carries the token; by default `publish`. */
@@ -13,6 +13,8 @@ export interface LogOnOptions extends Tamperable {
   /** With `by: 'register'`, false leaves the server without the client's settings. */
   readonly publishSettings?: boolean;
   readonly profileIndex?: number;
+  /** For a registrar that challenges. The user name is by default the public identity's user part. */
+  readonly digest?: DigestLogin;
 }
 
 export interface LogOnResult {
@@ -40,7 +42,12 @@ export class Authorisation {
     private readonly options: LogOnOptions,
     onLapsed: (error: Error) => void,
   ) {
-    this.registration = new Registration(link, options.by === 'register' ? [this.tokenPart] : [], onLapsed);
+    this.registration = new Registration(
+      link,
+      options.by === 'register' ? [this.tokenPart] : [],
+      onLapsed,
+      options.digest,
+    );
     this.publication = new Publication(link, 'poc-settings', onLapsed);
     this.settings = { answerMode: link.settings.answerMode, profileIndex: options.profileIndex };
   }

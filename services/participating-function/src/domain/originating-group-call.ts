@@ -1,22 +1,36 @@
-import { inOrder, refusal, type Check, type Invite, type Refusal } from '@wilco/contracts';
-import { activeProfile, warningText, type GroupId, type User } from '@wilco/mcptt';
+import { inOrder, OVERLOADED, refusal, type Check, type Invite, type Refusal } from '@wilco/contracts';
+import {
+  activeProfile,
+  priorityCallIn,
+  profileAllowsPriorityCall,
+  warningText,
+  type GroupId,
+  type User,
+} from '@wilco/mcptt';
 import { clientAt, holdings, settingsOf, userOf, type Client, type UserStep } from './served-user';
 
 export interface OriginatingFacts {
   readonly user: User | undefined;
   /** The group that is called, if a controlling function for it is known. */
   readonly group: GroupId | undefined;
+  readonly overloaded: boolean;
 }
 
 interface GroupCallAttempt {
   readonly invite: Invite;
   readonly user: User;
+  readonly congested: boolean;
+  /** It asks for an emergency or imminent peril call, which the user's profile allows. */
+  readonly priorityAllowed: boolean;
   readonly maxGroupCalls: number | undefined;
   /** The other groups in whose calls the user takes part, on any client. */
   readonly otherCalls: number;
 }
 
 const GROUP_SESSION_TYPES = [undefined, 'prearranged', 'chat'];
+
+const hasCapacity: Check<GroupCallAttempt> = ({ congested, priorityAllowed }) =>
+  congested && !priorityAllowed ? OVERLOADED : undefined;
 
 const asksForGroupCall: Check<GroupCallAttempt> = ({ invite }) =>
   GROUP_SESSION_TYPES.includes(invite.info.sessionType)
@@ -35,6 +49,7 @@ const withinGroupCallLimit: Check<GroupCallAttempt> = ({ otherCalls, maxGroupCal
   otherCalls < maxGroupCalls ? undefined : refusal(486, 103);
 
 const admit = inOrder<GroupCallAttempt>(
+  hasCapacity, //          step 1 and its note: 500
   asksForGroupCall,
   mayMakeGroupCalls, //    step 3: 403, 109
   offersSpeechCodec, //    step 4: 488
@@ -51,20 +66,30 @@ function attemptOf(
   invite: Invite,
   client: Client,
   user: User,
-  group?: GroupId,
+  { group, overloaded }: OriginatingFacts,
 ): GroupCallAttempt {
-  const { maxGroupCalls } = activeProfile(user, settingsOf(client, step.now)?.entity?.profileIndex);
+  const profile = activeProfile(user, settingsOf(client, step.now)?.entity?.profileIndex);
+  const priorityCall = priorityCallIn(invite.info);
   const others = holdings(step, 'leg')
     .map(([, leg]) => leg)
     .filter((leg) => leg.group !== group && (leg.phase === 'connected' || leg.direction === 'originating'));
-  return { invite, user, maxGroupCalls, otherCalls: new Set(others.map((leg) => leg.group)).size };
+  return {
+    invite,
+    user,
+    congested: overloaded || invite.congested === true,
+    priorityAllowed: priorityCall !== undefined && profileAllowsPriorityCall(profile, priorityCall, group),
+    maxGroupCalls: profile.maxGroupCalls,
+    otherCalls: new Set(others.map((leg) => leg.group)).size,
+  };
 }
 
 /** TS 24.379 10.1.1.3.1.1. */
-export function originateGroupCall(step: UserStep, invite: Invite, { user, group }: OriginatingFacts): void {
+export function originateGroupCall(step: UserStep, invite: Invite, facts: OriginatingFacts): void {
+  const { user, group } = facts;
   const client = invite.client && clientAt(step, invite.client, invite.info.clientId); // step 2
   if (!client || !user) return refuseInvite(step, invite, { ...refusal(404, 141), check: 'callerIsBound' }); // step 2a
-  const refused = admit(attemptOf(step, invite, client, user, group));
+  const attempt = attemptOf(step, invite, client, user, facts);
+  const refused = admit(attempt);
   if (refused) return refuseInvite(step, invite, refused);
   if (!group) return refuseInvite(step, invite, { ...refusal(404, 142), check: 'controllerIsKnown' }); // step 8
 
@@ -93,6 +118,8 @@ export function originateGroupCall(step: UserStep, invite: Invite, { user, group
     featureTags,
     resourcePriority, //                                                            step 15
     signallingAddress,
+    congested: attempt.congested,
+    priorityAllowed: attempt.priorityAllowed,
   });
   step.log('info', 'call admitted', { user: step.id, group });
 }

@@ -2,7 +2,7 @@ import { refusal, type Invite, type Refusal } from '@wilco/contracts';
 import { boundClients, settingsOf, type UserStep } from './served-user';
 
 /** TS 24.379 10.1.1.3.2. */
-export function terminateGroupCall(step: UserStep, invite: Invite): void {
+export function terminateGroupCall(step: UserStep, invite: Invite, toleratesMissingSettings = false): void {
   const { leg, replyTo: controller } = invite;
   const refuse = (refused: Refusal): void => {
     step.send(controller, { type: 'reject', leg, refusal: refused });
@@ -11,7 +11,8 @@ export function terminateGroupCall(step: UserStep, invite: Invite): void {
   if (invite.session === undefined) return refuse(refusal(403, 104));
   const client = boundClients(step).find(({ clientId }) => clientId === invite.invitedClient);
   // A client without a binding has no settings either, and the clause tests those first.
-  const answerMode = settingsOf(client, step.now)?.entity?.answerMode;
+  const answerMode =
+    settingsOf(client, step.now)?.entity?.answerMode ?? (toleratesMissingSettings ? 'automatic' : undefined);
   if (!client || !answerMode) return refuse(refusal(480, 146));
 
   const { clientId, origin } = client;

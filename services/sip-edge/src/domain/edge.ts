@@ -13,9 +13,12 @@ export interface Edge {
   readonly settings: SiteSettings;
 }
 
-export const ALLOWED_METHODS = 'INVITE ACK CANCEL BYE UPDATE OPTIONS REGISTER PUBLISH SUBSCRIBE'.split(' ');
+export const ALLOWED_METHODS = 'INVITE ACK CANCEL BYE PRACK UPDATE OPTIONS REGISTER PUBLISH SUBSCRIBE'.split(
+  ' ',
+);
 export const ALLOW: SipHeader = ['Allow', ALLOWED_METHODS.join(', ')];
-export const SUPPORTED: SipHeader = ['Supported', 'timer'];
+export const EXTENSIONS = ['timer', '100rel'];
+export const SUPPORTED: SipHeader = ['Supported', EXTENSIONS.join(', ')];
 
 const proxyFor = ({ settings }: Edge, { route }: Origin): string | undefined =>
   route.via === 'core' ? settings.sip.outboundProxy : undefined;

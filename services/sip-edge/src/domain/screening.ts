@@ -1,4 +1,4 @@
-import { ContentType, MCPTT_ICSI, toPublicIdentity } from '@wilco/mcptt';
+import { ContentType, MCPTT_ICSI, normaliseUri, toPublicIdentity } from '@wilco/mcptt';
 import {
   header,
   headerValues,
@@ -11,7 +11,7 @@ import {
 import { eventPackageSchema, type EventPackage } from '@wilco/contracts';
 import type { PublicServiceIdentities } from '@wilco/site';
 import type { Bodies } from './bodies';
-import { ALLOW, ALLOWED_METHODS, type Edge } from './edge';
+import { ALLOW, ALLOWED_METHODS, EXTENSIONS, type Edge } from './edge';
 import { refusingBecause, type Reply } from './reply';
 
 export const ALLOW_EVENTS: SipHeader = ['Allow-Events', eventPackageSchema.options.join(', ')];
@@ -40,7 +40,7 @@ export function screenHeaders(request: SipRequest): Reply | undefined {
   if (!ALLOWED_METHODS.includes(request.method)) return { status: 405, headers: [ALLOW] };
   if (!/^(sips?|tel):/i.test(request.uri)) return { status: 416 };
   const unsupported = headerValues(request, 'Require').filter(
-    (tag) => tag !== '' && tag.toLowerCase() !== 'timer',
+    (tag) => tag !== '' && !EXTENSIONS.includes(tag.toLowerCase()),
   );
   if (unsupported.length > 0) return { status: 420, headers: [['Unsupported', unsupported.join(', ')]] };
   const isEncoded = headerValues(request, 'Content-Encoding').some(
@@ -74,6 +74,12 @@ export function screenService(edge: Edge, request: SipRequest): Reply | undefine
   return services.some((service) => service.toLowerCase() === MCPTT_ICSI)
     ? undefined
     : refusingBecause(edge, 403, 'the request does not name the MCPTT service');
+}
+
+/** Some clients put the group, and not the service, in an INVITE's Request-URI. */
+export function callsGroupDirectly({ settings }: Edge, { method, uri }: SipRequest, bodies: Bodies): boolean {
+  const info = method === 'INVITE' && !settings.sip.strict ? bodies.info : undefined;
+  return info !== undefined && normaliseUri(info.requestUri ?? uri) === normaliseUri(uri);
 }
 
 /** Which function a URI names. A client that knows the server only by its address may put that in place of the domain. */

@@ -9,7 +9,7 @@ import { withdrawCall } from './incoming-call';
 import { closeLeg, reportRelease, sendBye } from './release';
 import { readOffer, startSessionTimer } from './session-timer';
 import { isEstablished, peerOf, reply, TRANSACTION_MS } from './sip-leg';
-import type { EstablishedLeg, LegStep, PendingOffer } from './sip-leg';
+import type { EstablishedLeg, LegStep, PendingOffer, SipLeg } from './sip-leg';
 
 /** RFC 3261 14.2. */
 const BUSY_WITH_OFFER: Reply = { status: 500, headers: [['Retry-After', '1']] };
@@ -68,6 +68,13 @@ function agree(
   };
 }
 
+/** RFC 3311 5.2: before the call is answered, an UPDATE can change nothing. A callee sends nothing else then. */
+export function answerEarlyOffer(edge: Edge, leg: SipLeg, { method, body }: SipRequest): Reply {
+  if (method !== 'UPDATE' && method !== 'INVITE') return { status: 481 };
+  if (method === 'INVITE' || body.length > 0) return BUSY_WITH_OFFER;
+  return { status: 200, headers: [contactHeader(edge, leg.client, leg.session)] };
+}
+
 /** A re-INVITE or UPDATE. Without SDP it only refreshes the session; with SDP it is held for call control. */
 export function receiveOffer(
   step: LegStep,
@@ -78,7 +85,7 @@ export function receiveOffer(
   // It could not have been sent without our 200, so its ACK is lost or late.
   if (isEstablished(step.state) && step.state.phase !== 'connected') confirm(step, edge, step.state);
   const { state: leg } = step;
-  if (!isEstablished(leg)) return leg ? BUSY_WITH_OFFER : { status: 481 };
+  if (!isEstablished(leg)) return leg ? answerEarlyOffer(edge, leg, incoming.request) : { status: 481 };
 
   const offer = readOffer(edge, incoming.request, sdp ?? '');
   if ('status' in offer) return offer;

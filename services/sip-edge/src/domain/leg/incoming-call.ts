@@ -8,6 +8,7 @@ import { ALLOW, assertedIdentity, contactHeader, signallingAddressOf, SUPPORTED,
 import { refusing, warningHeaders, type Reply } from '../reply';
 import { streamsOf } from './client-media';
 import { firstDescription, sdpPart } from './description';
+import { ringingFor } from './ringing';
 import { readOffer, startSessionTimer } from './session-timer';
 import {
   addressOf,
@@ -15,17 +16,17 @@ import {
   reply,
   TRANSACTION_MS,
   type LegStep,
+  type OfferedLeg,
   type PendingOffer,
-  type SipLeg,
 } from './sip-leg';
-
-type OfferedLeg = Extract<SipLeg, { phase: 'offered' }>;
 
 export interface IncomingCall {
   readonly dialog: Dialog;
   readonly offer: PendingOffer;
   readonly info: McpttInfo;
   readonly media: MediaDescription;
+  /** This edge is overloaded. */
+  readonly congested?: boolean;
 }
 
 export interface Caller {
@@ -65,6 +66,7 @@ export function offerCall(
     allowsUpdate,
     dialog,
     offer,
+    ringing: ringingFor(request),
   });
   const { mcptt, icsi } = featureTagsIn(headerLines(request, 'Accept-Contact'));
   step.send(peerOf(leg), {
@@ -77,14 +79,11 @@ export function offerCall(
     resourcePriority: headerValues(request, 'Resource-Priority'),
     signallingAddress: signallingAddressOf(client),
     client,
+    congested: call.congested,
   });
   step.setTimer('answer', step.now + edge.settings.calls.ringSeconds * 1000 + TRANSACTION_MS);
   step.perform({ type: 'hold', incoming });
   step.log('info', 'call offered', { user, sipCallId: dialog.callId });
-}
-
-export function ring(step: LegStep, edge: Edge, leg: OfferedLeg): void {
-  reply(step, { status: 180, headers: [contactHeader(edge, leg.client)] });
 }
 
 /** TS 24.379 10.1.1.3.1.1, on the 2xx; 6.3.2.1.5.2. */
@@ -104,6 +103,7 @@ export function answerCall(step: LegStep, edge: Edge, { offer, ...leg }: Offered
     ownsCallId: false,
   };
   step.setTimer('answer', undefined);
+  step.setTimer('ringing', undefined);
   step.setTimer('ack', step.now + TRANSACTION_MS);
   startSessionTimer(step, timer); // step 10
   reply(step, {
@@ -125,10 +125,17 @@ export function refuseCall(step: LegStep, edge: Edge, refused: Refusal): void {
   step.end();
 }
 
-/** The caller gives up, by CANCEL or by a BYE in the early dialog; or we do, when the functions never answer. */
-export function withdrawCall(step: LegStep, edge: Edge, by: 'caller' | 'timer'): void {
+const WITHDRAWALS = {
+  /** By CANCEL, or by a BYE in the early dialog. */
+  caller: refusal(487),
+  timer: lackOfResources('call control does not answer'),
+  /** RFC 3262 3. */
+  'no PRACK': refusal(504, 'the 180 got no PRACK'),
+};
+
+export function withdrawCall(step: LegStep, edge: Edge, by: keyof typeof WITHDRAWALS): void {
   if (step.state?.phase !== 'offered') return;
   step.callId = step.state.callId;
   step.send(peerOf(step.state), { type: 'cancel', leg: step.id });
-  refuseCall(step, edge, by === 'caller' ? refusal(487) : lackOfResources('call control does not answer'));
+  refuseCall(step, edge, WITHDRAWALS[by]);
 }

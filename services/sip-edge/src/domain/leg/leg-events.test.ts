@@ -272,3 +272,15 @@ test('an INVITE that call control never answers gets 500, and is withdrawn there
   const end = leg.advance(32_000);
   expect([methodsIn(end), typesIn(end), leg.state]).toEqual([[500], ['cancel'], undefined]);
 });
+
+describe('a reliable 180 (RFC 3262 3)', () => {
+  test('is repeated at doubling intervals, and the call is refused after 64*T1 without PRACK', () => {
+    const leg = Leg.offered(['Require: 100rel']);
+    expect(methodsIn(leg.receive({ type: 'progress', leg: 'leg', ringing: true }))).toEqual([180]);
+    for (const ms of [500, 1000, 2000, 4000, 8000, 16_000]) {
+      expect([methodsIn(leg.advance(ms - 1)), methodsIn(leg.advance(1))]).toEqual([[], [180]]);
+    }
+    const end = leg.advance(500);
+    expect([methodsIn(end), typesIn(end)]).toEqual([[504], ['cancel']]);
+  });
+});

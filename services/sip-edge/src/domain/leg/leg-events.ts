@@ -1,9 +1,10 @@
 import type { MessageTo } from '@wilco/contracts';
 import type { Edge } from '../edge';
 import { answerOffer, refuseOffer } from './in-dialog';
-import { answerCall, refuseCall, ring, withdrawCall } from './incoming-call';
+import { answerCall, refuseCall, withdrawCall } from './incoming-call';
 import { cancelInvitation, inviteClient } from './outgoing-call';
 import { giveUp, releaseLeg } from './release';
+import { ring, ringAgain } from './ringing';
 import { refreshSession } from './session-timer';
 import { addressOf, isEstablished, type EstablishedLeg, type LegStep } from './sip-leg';
 
@@ -11,6 +12,8 @@ type LegEvent = MessageTo<'sip-leg'>;
 
 function actOnTimer(step: LegStep, edge: Edge, timer: string): void {
   const { state: leg } = step;
+  if (leg?.phase === 'offered' && timer === 'ringing' && !ringAgain(step, edge, leg))
+    return withdrawCall(step, edge, 'no PRACK');
   if (!isEstablished(leg)) return timer === 'answer' ? withdrawCall(step, edge, 'timer') : undefined;
   if (timer === 'refresh') refreshSession(step, edge, leg);
   else if (timer === 'expire')

@@ -12,7 +12,7 @@ import {
 } from '@wilco/sip';
 import { offerAfter422, offerSessionTimer, parseWarning, requestInDialog, sessionTimerOf } from '@wilco/sip';
 import { withHeader } from '@wilco/sip';
-import type { SipHeader, SipRequest, SipResponse } from '@wilco/sip';
+import type { SessionTimerOffer, SipHeader, SipRequest, SipResponse } from '@wilco/sip';
 import {
   ALLOW,
   assertedIdentity,
@@ -20,14 +20,17 @@ import {
   destinationOf,
   preloadedRoute,
   signallingAddressOf,
+  SUPPORTED,
   type Edge,
 } from '../edge';
 import { answerIn, streamsOf } from './client-media';
 import { firstDescription, sdpPart } from './description';
+import { dialogAfter, finalAnswer, MOST_PRACKS, receiveProvisional } from './early-dialogs';
 import { startSessionTimer } from './session-timer';
-import { peerOf, type LegEffect, type LegStep, type SipLeg } from './sip-leg';
+import { peerOf, type InvitingLeg, type LegEffect, type LegStep } from './sip-leg';
 
-type InvitingLeg = Extract<SipLeg, { phase: 'inviting' }>;
+const timerHeaders = (offer: SessionTimerOffer): SipHeader[] =>
+  offerSessionTimer(offer).map((line) => (line[0] === 'Supported' ? SUPPORTED : line));
 
 /** TS 24.379 6.3.2.2.3, 6.3.2.2.5.2 and 6.3.2.2.6.2. */
 export function inviteClient(step: LegStep, edge: Edge, invite: Invite): void {
@@ -59,7 +62,7 @@ export function inviteClient(step: LegStep, edge: Edge, invite: Invite): void {
       assertedIdentity(psi.terminating),
       ['P-Asserted-Service', MCPTT_ICSI],
       ['Answer-Mode', answerMode === 'automatic' ? 'Auto' : 'Manual'],
-      ...offerSessionTimer(timerOffer),
+      ...timerHeaders(timerOffer),
       ALLOW,
     ],
     parts: [sdpPart(description), { contentType: ContentType.mcpttInfo, body: writeMcpttInfo(info) }],
@@ -81,23 +84,26 @@ export function dismissal(
 ): LegEffect[] {
   const dialog = createUacDialog(request, response);
   const destination = destinationOf(edge, client, dialog);
+  // The fork's record may be gone, so the BYE is numbered past any PRACK that it can have had.
+  const bye = requestInDialog({ ...dialog, localSeq: dialog.localSeq + MOST_PRACKS }, 'BYE').request;
   return [
     { type: 'ack', request: ackInDialog(dialog, dialog.localSeq), destination },
-    { type: 'request', request: requestInDialog(dialog, 'BYE').request, destination },
+    { type: 'request', request: bye, destination },
   ];
 }
 
 function connect(
   step: LegStep,
   edge: Edge,
-  { timerOffer, ...leg }: InvitingLeg,
+  inviting: InvitingLeg,
   request: SipRequest,
   response: SipResponse,
 ): void {
-  const dialog = createUacDialog(request, response);
+  const { timerOffer, early, ...leg } = inviting;
+  const dialog = dialogAfter(inviting, request, response);
   const timer = sessionTimerOf(response, timerOffer);
   // The controlling function releases a leg without speech.
-  const media = answerIn(step, response);
+  const media = finalAnswer(step, inviting, response);
   step.state = {
     ...leg,
     phase: 'connected',
@@ -109,7 +115,7 @@ function connect(
   };
   startSessionTimer(step, timer);
   const destination = destinationOf(edge, leg.client, dialog);
-  step.perform({ type: 'ack', request: ackInDialog(dialog, dialog.localSeq), destination });
+  step.perform({ type: 'ack', request: ackInDialog(dialog, cseqOf(request).number), destination });
   step.send(peerOf(step.state), {
     type: 'accept',
     leg: step.id,
@@ -142,9 +148,9 @@ function inviteAgain(
   const timerOffer = response.status === 422 ? offerAfter422(response, leg.timerOffer) : undefined;
   if (!timerOffer) return false;
   const cseq = formatCSeq({ number: cseqOf(request).number + 1, method: 'INVITE' });
-  const changes: SipHeader[] = [['CSeq', cseq], ...offerSessionTimer(timerOffer)];
+  const changes: SipHeader[] = [['CSeq', cseq], ...timerHeaders(timerOffer)];
   const again = changes.reduce((changed, [name, value]) => withHeader(changed, name, value), request);
-  step.state = { ...leg, timerOffer };
+  step.state = { ...leg, timerOffer, early: undefined };
   step.perform({
     type: 'invite',
     request: again,
@@ -166,7 +172,8 @@ export function invitationAnswered(
   if (leg?.phase !== 'inviting') return status < 200 || status >= 300;
   step.callId = leg.callId;
   if (status < 200) {
-    step.send(peerOf(leg), { type: 'progress', leg: step.id, ringing: status === 180 });
+    if (receiveProvisional(step, edge, leg, request, response))
+      step.send(peerOf(leg), { type: 'progress', leg: step.id, ringing: status === 180 });
   } else if (status < 300) {
     connect(step, edge, leg, request, response);
   } else if (!inviteAgain(step, edge, leg, request, response)) {

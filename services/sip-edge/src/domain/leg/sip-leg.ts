@@ -1,5 +1,5 @@
 import type { LegEnd, Origin } from '@wilco/contracts';
-import type { ClientId, McpttId } from '@wilco/mcptt';
+import type { ClientId, McpttId, MediaDescription } from '@wilco/mcptt';
 import type { Step } from '@wilco/platform';
 import type {
   Destination,
@@ -23,6 +23,26 @@ export interface PendingOffer {
   readonly headers: SipHeaders;
 }
 
+/** The reliable 180 of a caller that requires 100rel. */
+export type Ringing =
+  | { readonly phase: 'unsent' | 'acknowledged' }
+  | {
+      readonly phase: 'unacknowledged';
+      readonly rseq: number;
+      /** Of the INVITE. */
+      readonly cseq: number;
+      readonly waitMs: number;
+      readonly giveUpAt: number;
+    };
+
+/** One fork of our INVITE, as its provisional responses have left it. */
+export interface EarlyDialog {
+  readonly dialog: Dialog;
+  /** Of its latest reliable response. */
+  readonly rseq: number | undefined;
+  readonly answer: MediaDescription | undefined;
+}
+
 interface Common {
   readonly user: McpttId;
   readonly clientId: ClientId | undefined;
@@ -31,6 +51,20 @@ interface Common {
   readonly session?: string | undefined;
   /** Whether the client's Allow has UPDATE, which refreshes a session without SDP. */
   readonly allowsUpdate: boolean;
+  readonly ringing?: Ringing | undefined;
+}
+
+export interface OfferedLeg extends Common {
+  readonly phase: 'offered';
+  readonly dialog: Dialog;
+  readonly offer: PendingOffer;
+}
+
+export interface InvitingLeg extends Common {
+  readonly phase: 'inviting';
+  readonly description: Description;
+  readonly timerOffer: SessionTimerOffer;
+  readonly early?: readonly EarlyDialog[] | undefined;
 }
 
 export interface EstablishedLeg extends Common {
@@ -54,14 +88,7 @@ export interface EstablishedLeg extends Common {
 }
 
 /** A SIP dialog of a call. The record's id is the leg's, and is the dialog's local tag. */
-export type SipLeg =
-  | (Common & { readonly phase: 'offered'; readonly dialog: Dialog; readonly offer: PendingOffer })
-  | (Common & {
-      readonly phase: 'inviting';
-      readonly description: Description;
-      readonly timerOffer: SessionTimerOffer;
-    })
-  | EstablishedLeg;
+export type SipLeg = OfferedLeg | InvitingLeg | EstablishedLeg;
 
 /** Transactions stay in the memory of the replica that has the socket. A leg has one held at most. */
 export type LegEffect =

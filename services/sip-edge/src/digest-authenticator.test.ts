@@ -1,0 +1,25 @@
+import { answerDigestChallenge } from '@wilco/sip';
+import { expect, test } from 'vitest';
+import { DigestAuthenticator } from './digest-authenticator';
+
+const accounts = { of: () => ({ usernames: ['ann'], password: 'secret' }) };
+const digest = new DigestAuthenticator({ realm: 'r', algorithms: ['SHA-256'], accounts }, { info: () => {} });
+const origin = { route: { flow: { transport: 'udp', address: '127.0.0.1', port: 5070 } } };
+const register = { method: 'REGISTER', uri: 'sip:r', headers: [] };
+const [[, challenge]] = digest.refuse(register, origin, 1000).headers;
+
+function statusOf({ at = 1000, username = 'ann', text = challenge }) {
+  const credentials = answerDigestChallenge([text], register, { username, password: 'secret' });
+  return digest.refuse({ ...register, headers: [['Authorization', credentials]] }, origin, at)?.status;
+}
+
+test('takes a nonce for five minutes, and none that it did not make', () => {
+  expect([statusOf({ at: 301_000 }), statusOf({ at: 301_001 })]).toEqual([undefined, 401]);
+  expect(statusOf({ at: 400_000, text: challenge.replace('"1000.', '"400000.') })).toBe(401);
+});
+
+test('takes no weaker algorithm than it offers, and no other user name', () => {
+  expect([statusOf({ text: challenge.replace('SHA-256', 'MD5') }), statusOf({ username: 'ben' })]).toEqual([
+    403, 403,
+  ]);
+});
