@@ -271,3 +271,38 @@ onEachDeployment({ shapes: ['one process'] }, (scenario) => {
     });
   });
 });
+
+const PROTECTED_GROUP = `<group xmlns="urn:oma:xml:poc:list-service" xmlns:g="urn:3gpp:ns:mcpttGroupInfo:1.0"
+ xmlns:cp="urn:ietf:params:xml:ns:common-policy" xmlns:oxe="urn:oma:xml:xdm:extensions">
+<list-service uri="sip:fire-1@example.org">
+<list>${['ann', 'ben', 'cat'].map((name) => `<entry uri="sip:${name}-1@example.org"/>`).join('')}</list>
+<g:on-network-invite-members>true</g:on-network-invite-members>
+<g:protect-media>true</g:protect-media>
+<cp:ruleset><cp:rule id="all"><cp:conditions><is-list-member/></cp:conditions><cp:actions>
+<allow-initiate-conference>true</allow-initiate-conference><join-handling>true</join-handling>
+</cp:actions></cp:rule></cp:ruleset>
+<oxe:supported-services><oxe:service enabler="urn:urn-7:3gpp-service.ims.icsi.mcptt">
+<oxe:group-media><g:mcptt-speech/></oxe:group-media></oxe:service></oxe:supported-services>
+</list-service></group>`;
+
+onEachDeployment({ shapes: ['one process'], files: { 'groups/fire.xml': PROTECTED_GROUP } }, (scenario) => {
+  scenario(
+    'passes SRTP that only the group document tells of, and still converts plain voice',
+    { users: { ann: {}, ben: {}, cat: {} } },
+    async (world) => {
+      const [ann, ben] = await HandRadio.crew(world, 'ann', 'ben');
+      const [, invite] = await setUp(ann.with(...audio(), ...floorLine('mc_implicit_request')), ben);
+      expect(formatsIn(invite)).toEqual(['RTP/AVP 99', 'a=fmtp:99 octet-align=1']);
+      await expectToBeDecrypted(ann, [ben]);
+      await ann.release();
+      await ben.takeFloor();
+      await expectToBeDecrypted(ben, [ann]);
+
+      const cat = await HandRadio.ready(world, 'cat');
+      await cat.with(...audio(97, 'octet-align=0'), ...floorLine()).call();
+      await cat.gets('taken');
+      ben.say(payloadOf(speech(1), true));
+      expect(await cat.hears()).toEqual(payloadOf(speech(1), false));
+    },
+  );
+});

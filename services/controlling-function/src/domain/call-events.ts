@@ -2,7 +2,7 @@ import { lackOfResources, type Invite, type MessageTo } from '@wilco/contracts';
 import { answerCaller, memberAccepts, memberProgresses, modifyLeg, usePorts } from './connection';
 import { callOf, type CallStep, type Leg } from './group-call';
 import { legWithId } from './legs';
-import { probeMedia } from './media-watch';
+import { floorIsInactive, probeMedia } from './media-watch';
 import { dismiss, dropLeg, endCall, noteRefusal, reviewCall, stopRinging } from './release';
 
 type CallEvent = Exclude<MessageTo<'group-call'>, Invite>;
@@ -41,7 +41,7 @@ export function receive(step: CallStep, event: CallEvent): void {
   if (!call || ('call' in event && event.call !== call.id)) return;
   step.callId = call.id;
   if (event.type === 'ports-reserved') return usePorts(step, event);
-  if (event.type === 'floor-inactive') return endCall(step, 'hang-timer');
+  if (event.type === 'floor-inactive') return floorIsInactive(step, event);
   if (event.type === 'media-lost')
     return endCall(step, 'media-lost', lackOfResources('the media service was lost'));
   const leg = legWithId(step, event.leg);

@@ -3,8 +3,6 @@ import type { MediaDescription } from '@wilco/mcptt';
 import type { DescribedLeg, GroupCall, Leg, LocalMedia } from './group-call';
 import { bareFormats, formatsInUse, formatsToAnswer, protectionOf } from './speech-formats';
 
-export { formatsToOffer } from './speech-formats';
-
 /** An implicit floor request that has won the floor. */
 export interface Grant {
   readonly talkerSsrc?: number | undefined;

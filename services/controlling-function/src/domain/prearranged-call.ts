@@ -3,10 +3,10 @@ import { memberOf, warningText, type GroupMember } from '@wilco/mcptt';
 import { admitJoiner, admitNewCall, admitRequest, type Attempt, type CallFacts } from './admission';
 import { callOf, controllerOf, type CallStep, type Leg } from './group-call';
 import { legsOf, storeLeg } from './legs';
-import { formatsToOffer } from './media-negotiation';
 import { watchMedia } from './media-watch';
 import { membersToInvite } from './members-to-invite';
 import { dismiss } from './release';
+import { formatsToOffer } from './speech-formats';
 
 /** T4, where the group document has none (TS 24.380 11.1.3). */
 const DEFAULT_HANG_TIMER_MS = 30_000;
@@ -68,7 +68,7 @@ function startCall(step: CallStep, attempt: Attempt): void {
     initiator: caller,
     phase,
     media,
-    formats: formatsToOffer(invite.media),
+    formats: formatsToOffer(invite.media, group.protectMedia),
     seats: 0,
     participants: 0,
   };
