@@ -1,6 +1,6 @@
 import { groupDocumentSchema } from '@wilco/mcptt';
 import { expect, test } from 'vitest';
-import { admitRequest } from './admission';
+import { admitNewCall, admitRequest } from './admission';
 
 const callingUserId = 'sip:ann@example.org';
 const group = groupDocumentSchema.parse({
@@ -34,4 +34,12 @@ test.each([
     status,
     undefined,
   ]);
+});
+
+test('refuses a call on a group that is only for preconfigured use with 403/167, before 120', () => {
+  const attempt = { invite: { info: { sessionType: 'prearranged' } }, caller: callingUserId, affiliated: [] };
+  expect(admitNewCall({ ...attempt, group: { ...group, preconfiguredUseOnly: true } })).toMatchObject({
+    status: 403,
+    warnings: ['167 call is not allowed on the preconfigured group'],
+  });
 });
