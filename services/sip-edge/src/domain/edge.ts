@@ -10,6 +10,8 @@ export interface Edge {
   /** The advertised address. */
   readonly host: string;
   readonly port: number;
+  /** Absent without a TLS listener. */
+  readonly tlsPort?: number | undefined;
   readonly settings: SiteSettings;
 }
 
@@ -42,12 +44,22 @@ export function preloadedRoute(edge: Edge, client: Origin): SipHeader[] {
   ];
 }
 
+/** RFC 3261 8.1.1.8: a request whose first hop is a SIPS URI must have one as its Contact. */
+function ownUri(edge: Edge, client: Origin, user: string): string {
+  const { host, port, tlsPort } = edge;
+  const { flow, contact } = client.route;
+  if (tlsPort !== undefined && /^sips:/i.test(proxyFor(edge, client) ?? contact ?? '')) {
+    return `sips:${user}@${formatHostPort({ host, port: tlsPort })}`;
+  }
+  const hostPort = formatHostPort({ host, port: flow.transport === 'tls' ? (tlsPort ?? port) : port });
+  return `sip:${user}@${hostPort}${flow.transport === 'udp' ? '' : `;transport=${flow.transport}`}`;
+}
+
 /** Names this replica, so that a core sends the dialog's requests here. */
-export function contactHeader(edge: Edge, { route }: Origin, session?: string): SipHeader {
-  const user = session === undefined ? 'wilco' : `session-${session}`;
-  const transport = route.flow.transport === 'udp' ? '' : `;transport=${route.flow.transport}`;
+export function contactHeader(edge: Edge, client: Origin, session?: string): SipHeader {
+  const uri = ownUri(edge, client, session === undefined ? 'wilco' : `session-${session}`);
   const focus = session === undefined ? '' : `;${FOCUS_FEATURE_TAG}`;
-  return ['Contact', `<sip:${user}@${formatHostPort(edge)}${transport}>${MCPTT_CONTACT_TAGS}${focus}`];
+  return ['Contact', `<${uri}>${MCPTT_CONTACT_TAGS}${focus}`];
 }
 
 export const assertedIdentity = (uri: string): SipHeader => [
