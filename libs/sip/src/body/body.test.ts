@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { body, extensionHeaders, SEED } from '../../test/arbitraries';
+import { body, damaged, extensionHeaders, SEED } from '../../test/arbitraries';
 import { request } from '../../test/samples';
 import { header, headerLines } from '../header/access';
 import { SipLimits } from '../limits';
@@ -163,6 +163,25 @@ describe('encodeBody', () => {
       expect(bodyParts(encodeBody(parts))).toEqual(expected);
     });
     fc.assert(property, { seed: SEED });
+  });
+
+  it('has a reader that throws only its own error for a damaged body, and whose parts can be written again', () => {
+    const inner = '--i\r\nContent-Type: a/b\r\n\r\none\r\n--i\r\n\r\ntwo\r\n--i--';
+    const whole = `--o\r\nContent-Type: multipart/related;boundary="i"\r\n\r\n${inner}\r\n--o\r\n\r\nthree\r\n--o--\r\n`;
+    const outcomes = new Set();
+    const contents = (parts) => parts.map(({ contentType, body }) => [contentType, body]);
+    const property = fc.property(damaged(whole), (bytes) => {
+      let parts;
+      try {
+        parts = bodyParts({ headers: [['Content-Type', 'multipart/mixed;boundary=o']], body: bytes });
+      } catch (error) {
+        expect(error).toBeInstanceOf(SipParseError);
+      }
+      outcomes.add(parts ? 'read' : 'refused');
+      if (parts?.length > 1) expect(contents(bodyParts(encodeBody(parts)))).toEqual(contents(parts));
+    });
+    fc.assert(property, { seed: SEED, numRuns: 2000 });
+    expect(outcomes.size).toBe(2);
   });
 });
 
