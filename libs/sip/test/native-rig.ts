@@ -88,8 +88,11 @@ export class NativeRig {
   }
 
   /** The stack sends a request. Gives its first response, with the cause if that is a local one. */
-  send(destination: Destination): Promise<{ status: number; cause?: string; flow?: object }> {
-    const request = createRequest('MESSAGE', 'sip:peer@localhost', { from: 'sip:stack@localhost' });
+  send(destination: Destination, body = 'text'): Promise<{ status: number; cause?: string; flow?: object }> {
+    const request = createRequest('MESSAGE', 'sip:peer@localhost', {
+      from: 'sip:stack@localhost',
+      parts: [{ contentType: 'text/plain', body }],
+    });
     return new Promise((resolve) =>
       this.stack.request(request, destination, ({ status }, origin) => resolve({ status, ...origin })),
     );

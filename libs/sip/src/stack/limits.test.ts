@@ -147,6 +147,17 @@ describe('connections', () => {
     ).closed;
   });
 
+  it('are closed, and counted, when the peer lets too much go unread', async () => {
+    const rig = await NativeRig.open({ tls, limits: { writeBufferBytes: 65_536 } });
+    const connection = await rig.tls({ ca });
+    await rig.status(connection);
+    const { flow } = await rig.requests.next();
+    connection.socket.pause();
+    // More than the kernel's buffers hold.
+    await Promise.all(Array.from({ length: 60 }, () => rig.send({ flow }, 'x'.repeat(400_000))));
+    expect(rig.limits.unread).toEqual(['writeBufferBytes']);
+  });
+
   it('are closed when they never say anything, but not when they fall silent', async () => {
     stopTheClock();
     const rig = await NativeRig.open({ limits: { silenceMs: WAIT_MS } });
