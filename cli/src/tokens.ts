@@ -32,5 +32,7 @@ export async function tokenFor(
       `this site's tokens come from ${auth.issuer}. Wilco mints them only with "jwks: generated" in site.yaml`,
     );
   }
-  return mintAccessToken({ user, lifetimeSeconds }, site.settings, dataDir);
+  return mintAccessToken({ user, lifetimeSeconds }, site.settings, dataDir).catch((error: Error) => {
+    throw new UsageError(`the token key cannot be kept in --data-dir: ${error.message}`);
+  });
 }

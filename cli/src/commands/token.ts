@@ -12,12 +12,7 @@ async function token(
   if (!/^[1-9]\d{0,9}$/.test(flags.lifetime)) throw new UsageError('--lifetime must be a number of seconds');
   const site = await loadSite(flags.site || EXAMPLE_SITE);
   const user = resolveUser(site, name);
-  try {
-    console.log(await tokenFor(site, flags.dataDir, user, Number(flags.lifetime)));
-  } catch (error) {
-    if (error instanceof UsageError || !(error instanceof Error)) throw error;
-    throw new UsageError(`the token key cannot be kept in --data-dir: ${error.message}`);
-  }
+  console.log(await tokenFor(site, flags.dataDir, user, Number(flags.lifetime)));
 }
 
 export function tokenCommand(): Command {
