@@ -1,10 +1,12 @@
 import { createHash } from 'node:crypto';
 import { expect } from 'vitest';
 import { connect, expectToBeHeard, refusalOf } from '../support/calls';
+import { Program } from '../support/programs';
 import { openPeer, RawClient } from '../support/raw-client';
 import { onEachDeployment } from '../support/scenarios';
 
 const PASSWORDS = `
+driver: third secret
 handset: "open: sesame"
 sip:+15550100@ims.example: { username: 001010000000001@ims.example, password: second secret }
 `;
@@ -32,6 +34,8 @@ onEachDeployment(
   {
     shapes: ['one process'],
     site: {
+      users: { driver: {} },
+      groups: { yard: ['driver'] },
       sip: { trustedPeers: ['127.0.0.9'], digest: { passwords: 'sip.yaml', algorithms: ['SHA-256', 'MD5'] } },
     },
     files: { 'sip.yaml': PASSWORDS },
@@ -102,6 +106,17 @@ onEachDeployment(
       });
       expect((await client.registerByThirdParty()).status).toBe(200);
       expect((await client.logOn()).status).toBe(200);
+    });
+
+    scenario('lets `wilco client` in with its password', {}, async ({ deployment, onEnd }) => {
+      const { siteDir, dataDir } = deployment;
+      const server = `127.0.0.1:${deployment.nextSipPort()}`;
+      const args = ['client', 'driver', '--server', server, '--site', siteDir, '--data-dir', dataDir];
+      const without = Program.wilco(args);
+      const client = Program.wilco(args, { env: { WILCO_SIP_PASSWORD: 'third secret' } });
+      onEnd(() => client.kill());
+      expect([await without.exited, without.output]).toEqual([1, expect.stringContaining('401')]);
+      await client.prints(/Logged on/);
     });
 
     scenario('carries a call, and logs no password', { groups: { fire: ['ann', 'ben'] } }, async (world) => {

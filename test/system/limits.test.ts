@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import { expect } from 'vitest';
+import { freePort } from '../support/programs';
 import { infoPart } from '../support/raw-bodies';
 import { connectRaw, openPeer, PSI, RawClient } from '../support/raw-client';
 import { onEachDeployment } from '../support/scenarios';
@@ -21,6 +22,23 @@ const ask = (peer, content?) => peer.exchange(peer.compose('OPTIONS', PSI, conte
 
 // Each scenario has a source address of its own, and so an allowance of its own.
 onEachDeployment({ shapes: ['one process'], site: { sip: { limits, trustedPeers: [CORE] } } }, (scenario) => {
+  scenario(
+    'counts a response whose peer has gone, and logs no error for it',
+    { groups: { fire: ['ann', 'ben'] } },
+    async (world) => {
+      const address = '127.0.0.20';
+      const ann = await RawClient.ready(world, 'ann', ['fire'], { address, transport: 'tcp' });
+      const ben = await RawClient.ready(world, 'ben', ['fire'], { address });
+      const Via = `SIP/2.0/TCP ${address}:${await freePort()};branch=z9hG4bKgone`;
+      ann.peer.send(ann.composeInvite('fire', { headers: { Via } }));
+      const invite = await ben.nextInvite();
+      ann.peer.disconnect();
+      await expect.poll(() => world.deployment.metric('wilco_sip_connections')).toBe(0);
+      ben.peer.respond(invite, 486);
+      await expect.poll(() => world.deployment.metric('wilco_sip_undelivered_total')).toBeGreaterThan(0);
+    },
+  );
+
   scenario('holds a message to the limits that the site sets, and counts each refusal', {}, async (world) => {
     const peer = await openPeer(world, { address: '127.0.0.3', transport: 'tcp' });
     const sdp = (bytes) => ['application/sdp', 'x'.repeat(bytes)];

@@ -247,6 +247,19 @@ onEachDeployment({ shapes: ['one process'], site: { sip: { trustedPeers: [CORE] 
       });
     }
 
+    scenario('cannot be cancelled from another address', crew, async (world) => {
+      const [ann, ben] = await Promise.all(
+        ['ann', 'ben'].map((name) => RawClient.ready(world, name, ['fire'])),
+      );
+      const request = ann.composeInvite('fire');
+      ann.peer.send(request);
+      const invite = await ben.nextInvite();
+      const stranger = await openPeer(world, { address: STRANGER, serverPort: ann.peer.serverPort });
+      expect((await stranger.cancel(request)).status).toBe(481);
+      ben.answer(invite);
+      expect((await ann.peer.finalTo(request)).status).toBe(200);
+    });
+
     scenario('of a subscription is closed to others too', crew, async (world) => {
       const [ann, eve] = await Promise.all(['ann', 'eve'].map((name) => RawClient.ready(world, name)));
       const subscription = await ann.subscribe('presence');

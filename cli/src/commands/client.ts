@@ -14,6 +14,8 @@ export function clientCommand(): Command {
     .addOption(flag('--site <dir>', 'the site folder (default: the example site)'))
     .addOption(flag('--data-dir <dir>', "the server's data folder, for minting a token").default('.wilco'))
     .addOption(flag('--token <jwt>', "an access token (default: one signed with the site's generated key)"))
+    .addOption(flag('--sip-password <text>', 'for a registrar that asks for digest authentication'))
+    .addOption(flag('--sip-user <name>', 'the user name that goes with it (default: the user)'))
     .addOption(flag('--group <name>', "the group to talk on (default: the user's first)"))
     .addOption(flag('--audio <file>', 'the AMR-WB file to send when talking (default: a radio check)'))
     .addOption(flag('--save <file>', 'on quitting, save what was heard as a WAV file'))

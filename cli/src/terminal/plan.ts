@@ -22,6 +22,8 @@ export interface ClientFlags {
   readonly site?: string;
   readonly dataDir: string;
   readonly token?: string;
+  readonly sipUser?: string;
+  readonly sipPassword?: string;
   readonly group?: string;
   readonly audio?: string;
   readonly save?: string;

@@ -83,7 +83,8 @@ export async function runClient(name: string, flags: ClientFlags): Promise<numbe
     client = await McpttClient.start(plan.options);
     await promptly(client.request(client.createRequest('OPTIONS')));
     const radio = new Radio({ client, plan, speech, recording, say });
-    await client.logOn();
+    const { sipUser: username, sipPassword: password } = flags;
+    await client.logOn({ digest: password ? { username, password } : undefined });
     say(
       `Logged on to ${flags.server} over ${flags.transport.toUpperCase()} as ${radio.names.full(client.mcpttId)}`,
     );

@@ -1,4 +1,4 @@
-import { explainListenError, StartupError, type Config, type Platform } from '@wilco/platform';
+import { explainListenError, messageOf, StartupError, type Config, type Platform } from '@wilco/platform';
 import { NativeStack, type NativeStackOptions, type SipStackOptions } from '@wilco/sip';
 import { settingOfLimit, type SipSettings } from '@wilco/site';
 import { CertificateFiles } from './certificate-files';
@@ -11,6 +11,7 @@ function optionsOf({ config, metrics, logger }: Platform, sip: SipSettings): Nat
   const countFailure = metrics.counter('wilco_sip_tls_failures_total', 'Failed TLS handshakes', [
     'direction',
   ]);
+  const countUndelivered = metrics.counter('wilco_sip_undelivered_total', 'Responses and ACKs not sent');
   return {
     host: config.host,
     port: config.sipPort,
@@ -27,6 +28,10 @@ function optionsOf({ config, metrics, logger }: Platform, sip: SipSettings): Nat
       const limit = settingOfLimit(name);
       countLimit({ limit });
       logger.debug({ limit, address: flow?.address }, 'limit passed');
+    },
+    onUndelivered: (error) => {
+      countUndelivered({});
+      logger.debug({ cause: messageOf(error) }, 'a response or ACK could not be sent');
     },
     onHandshakeFailure: ({ message }, { address, port, serverName }) => {
       const direction = serverName === undefined ? 'in' : 'out';

@@ -55,6 +55,9 @@ export function packAmrWb(
   return payload;
 }
 
+/** Two seconds of speech. Empty frames are so small that one packet could otherwise hold up the relay. */
+const MOST_FRAMES = 100;
+
 /** Refuses a reserved frame type (4.3.2), and a length that its table of contents does not account for (4.5.1). */
 export function unpackAmrWb(payload: Uint8Array, alignment: Alignment): AmrWbPayload {
   const entries: number[] = [];
@@ -62,7 +65,9 @@ export function unpackAmrWb(payload: Uint8Array, alignment: Alignment): AmrWbPay
   let frameBits = 0;
   for (let entry = FOLLOWED; entry & FOLLOWED; at += room(ENTRY_BITS, alignment)) {
     entry = readBits(payload, at, ENTRY_BITS);
-    entries.push(entry);
+    if (entries.push(entry) > MOST_FRAMES) {
+      throw new FormatError(`an AMR-WB payload has more than ${MOST_FRAMES} frames`);
+    }
     frameBits += room(amrWbFrameBits((entry >> 1) & 0x0f), alignment);
   }
   if (wholeBytes(at + frameBits) !== payload.length) {

@@ -44,6 +44,12 @@ function throwsOnlyFormatError(read: () => unknown): boolean {
 }
 
 describe('an AMR-WB payload', () => {
+  it('holds 100 frames, and no more', () => {
+    const unpack = (count) => unpackAmrWb(packAmrWb(Array(count).fill(noise), efficient), efficient).frames;
+    expect(unpack(100)).toHaveLength(100);
+    expect(() => unpack(101)).toThrow('more than 100 frames');
+  });
+
   it('has the bit rate of its mode', () => {
     const rates = [0, 1, 2, 3, 4, 5, 6, 7, 8].map((mode) => amrWbFrameBits(mode) * 50);
     expect(rates).toEqual([6600, 8850, 12650, 14250, 15850, 18250, 19850, 23050, 23850]);

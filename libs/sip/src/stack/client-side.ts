@@ -46,15 +46,15 @@ export class ClientSide {
   }
 
   ack(request: SipRequest, destination: Destination, sentBy: SentBy): void {
-    const { transport, report } = this.context;
+    const { transport, undelivered } = this.context;
     const key = ackKey(request);
     const outbound = new Outbound(request, destination, sentBy);
     const send = (flow: Flow): void => {
       const { bytes } = outbound.over(flow);
       this.keepAck(key, bytes, laterFlow(destination, flow));
-      transport.send(bytes, flow, report);
+      transport.send(bytes, flow, undelivered);
     };
-    whenKnown(transport.route(destination, outbound.draft.bytes.length), send, report);
+    whenKnown(transport.route(destination, outbound.draft.bytes.length), send, undelivered);
   }
 
   receive(response: SipResponse, flow: Flow): void {
@@ -63,7 +63,7 @@ export class ClientSide {
     const { method } = cseqOf(response);
     if (method === 'INVITE' && response.status >= 200 && response.status < 300) {
       const ack = this.sentAcks.get(ackKey(response));
-      if (ack) this.context.transport.send(ack.bytes, ack.flow, this.context.report);
+      if (ack) this.context.transport.send(ack.bytes, ack.flow, this.context.undelivered);
     }
     const branch = topViaOf(response).parameters.branch ?? '';
     this.tables.byKey.get(clientKey(branch, method))?.receive(response, flow);

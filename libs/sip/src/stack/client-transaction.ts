@@ -105,7 +105,7 @@ export class ClientTransaction extends Driver<ClientOutput, ClientMachine> {
   private sendFailed(error: Error): void {
     if (this.machine.waiting) this.fail(error.message);
     // After a final response, only the ACK is ever sent.
-    else if (this.source && !this.request) this.context.report(error);
+    else if (this.source && !this.request) this.context.undelivered(error);
   }
 
   /** RFC 3261 9.1: it goes where the INVITE went. Its own response tells the user nothing. */

@@ -7,6 +7,8 @@ export interface StackContext {
   readonly transport: TransportLayer;
   /** Never throws. */
   readonly report: (error: unknown) => void;
+  /** For a response or an ACK that could not be sent. Never throws. */
+  readonly undelivered: (error: unknown) => void;
 }
 
 /** Runs a user's callback, which may throw or reject. */

@@ -18,6 +18,8 @@ export interface NativeStackOptions extends SipStackOptions {
   readonly isExempt?: (flow: Flow) => boolean;
   /** A limit was passed, by this peer if it was by one. */
   readonly onLimit?: (limit: LimitName, flow: Flow | undefined) => void;
+  /** A response or an ACK could not be sent, which any peer can bring about. By default `onError` is told. */
+  readonly onUndelivered?: (error: unknown) => void;
   /** The flow has a `serverName` if we opened it. */
   readonly onHandshakeFailure?: (error: Error, flow: Flow) => void;
 }

@@ -64,7 +64,7 @@ export class NativeStack implements SipStack {
     };
     this.transport = new TransportLayer(this.limits, events, this.tls);
     const timers = withDefaults(SipTimers, options.timers);
-    const context = { timers, transport: this.transport, report: this.report };
+    const context = { timers, transport: this.transport, report: this.report, undelivered: this.undelivered };
     this.clients = new ClientSide(context);
     this.servers = new ServerSide(context, new Admission(this.limits, events), (request, flow, limit) =>
       this.turnAway(request, flow, limit),
@@ -136,6 +136,10 @@ export class NativeStack implements SipStack {
     );
   };
 
+  private readonly undelivered = (error: unknown): void => {
+    guarded(() => (this.options.onUndelivered ?? this.report)(error), this.report);
+  };
+
   private async listen(): Promise<void> {
     try {
       this.ports = await this.transport.listen(this.options.host, this.ports);
@@ -194,7 +198,7 @@ export class NativeStack implements SipStack {
     const response = responseTo(stampVia(request, flow), status, {
       headers: [['Warning', warning], ...headers],
     });
-    this.transport.sendResponse(serialiseMessage(response), returnPath(request, flow), this.report);
+    this.transport.sendResponse(serialiseMessage(response), returnPath(request, flow), this.undelivered);
   }
 
   private noteLimit(limit: LimitName, flow: Flow | undefined): void {

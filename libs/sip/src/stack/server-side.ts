@@ -38,7 +38,7 @@ export class ServerSide {
     const key = serverKey(request, request.method);
     const known = this.tables.byKey.get(key);
     if (known) return known.receiveRepeat();
-    const cancels = request.method === 'CANCEL' && this.cancelledBy(request) !== undefined;
+    const cancels = request.method === 'CANCEL' && this.cancelledBy(request, flow) !== undefined;
     const limit = cancels ? undefined : this.admission.obstacle(request, flow, this.transactions, clock());
     if (limit) this.turnAway(request, flow, limit);
     else this.begin(stampVia(request, flow), flow, key);
@@ -68,7 +68,7 @@ export class ServerSide {
     );
 
     if (merged) return transaction.respond(responseTo(request, 482)); // RFC 3261 8.2.2.2
-    if (request.method === 'CANCEL') return this.answerCancel(request, transaction);
+    if (request.method === 'CANCEL') return this.answerCancel(request, flow, transaction);
     if (isInvite) transaction.respond(responseTo(request, 100)); // RFC 3261 17.2.1
     this.deliver(request, flow, transaction);
     if (machine.waiting) transaction.awaitResponse(now);
@@ -97,17 +97,18 @@ export class ServerSide {
   }
 
   /** RFC 3261 9.2. */
-  private answerCancel(cancel: SipRequest, transaction: ServerTransaction): void {
-    const cancelled = this.cancelledBy(cancel);
+  private answerCancel(cancel: SipRequest, flow: Flow, transaction: ServerTransaction): void {
+    const cancelled = this.cancelledBy(cancel, flow);
     if (!cancelled) return transaction.respond(responseTo(cancel, 481));
     transaction.respond(responseTo(cancel, 200, { toTag: cancelled.toTag }));
     cancelled.receiveCancel(cancel);
   }
 
-  private cancelledBy(cancel: SipRequest): ServerTransaction | undefined {
+  /** A CANCEL cannot be challenged, so it counts only from the hop that sent the request. */
+  private cancelledBy(cancel: SipRequest, { address }: Flow): ServerTransaction | undefined {
     for (const method of CANCELLED_METHODS) {
       const cancelled = this.tables.byKey.get(serverKey(cancel, method));
-      if (cancelled) return cancelled;
+      if (cancelled?.address === address) return cancelled;
     }
     return undefined;
   }

@@ -37,6 +37,11 @@ export class ServerTransaction extends Driver<ServerOutput, ServerMachine> {
     if (mergeKey !== undefined) tables.byMergeKey.set(mergeKey, this);
   }
 
+  /** Where its request came from. */
+  get address(): string {
+    return this.path.flow.address;
+  }
+
   get accepted(): boolean {
     return this.machine instanceof InviteServer && this.machine.accepted;
   }
@@ -85,9 +90,9 @@ export class ServerTransaction extends Driver<ServerOutput, ServerMachine> {
   }
 
   protected perform(output: ServerOutput): void {
-    const { transport, report } = this.context;
+    const { transport, report, undelivered } = this.context;
     // RFC 6026 7.1: a transport failure does not end the transaction.
-    if (output.type === 'send') transport.sendResponse(output.bytes, this.path, report);
+    if (output.type === 'send') transport.sendResponse(output.bytes, this.path, undelivered);
     else for (const callback of this.ackTimeoutCallbacks ?? []) guarded(callback, report);
   }
 
