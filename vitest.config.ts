@@ -5,7 +5,9 @@ import { defineConfig } from 'vitest/config';
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 const { paths } = JSON.parse(readFileSync(here('tsconfig.base.json'), 'utf8')).compilerOptions;
 
-const project = (name, include, test = {}) => ({ extends: true, test: { name, include, ...test } });
+// A poll ends as soon as it holds, so a long limit costs nothing and spares a busy machine.
+const expect = { poll: { timeout: 15_000 } };
+const project = (name, include, test = {}) => ({ extends: true, test: { name, include, expect, ...test } });
 const overSockets = { testTimeout: 60_000, hookTimeout: 120_000, fileParallelism: false };
 
 export default defineConfig({
