@@ -36,6 +36,12 @@ describe('the passwords of direct clients', () => {
     expect(faults[0]).not.toContain('sesame');
   });
 
+  it('must not be an empty file', async () => {
+    expect(await faultsOf(files(''))).toEqual([
+      'sip.yaml:1: holds no password, so no direct client could log on',
+    ]);
+  });
+
   it('need their file, and a known algorithm', async () => {
     expect(await faultsOf({ 'site.yaml': files('', ', algorithms: SHA-1')['site.yaml'] })).toEqual([
       'sip.yaml:1: cannot be read: it does not exist',

@@ -1,7 +1,7 @@
 import { dirname, isAbsolute, join } from 'node:path';
 import { toPublicIdentity, type PublicIdentity } from '@wilco/mcptt';
 import { readText } from './files';
-import { Findings } from './findings';
+import { Findings, startOf } from './findings';
 import { uriOfName } from './names';
 import { entriesOf } from './yaml/entries';
 import { Field } from './yaml/field';
@@ -70,6 +70,9 @@ async function readAccounts(file: string, domain: string, findings: Findings): P
       { file, line },
       `write each identity once, as ${forms}, and quote a password with symbols`,
     );
+  }
+  if (source && accounts.size === 0 && inner.faults.length === 0) {
+    findings.fault(startOf(file), 'holds no password, so no direct client could log on');
   }
   return new SipAccounts(accounts);
 }
