@@ -20,6 +20,13 @@ const SCENARIO_GAPS: [RegExp, string][] = [
     /is raised for a member that answers 422/,
     'on drachtio our Session-Expires names the peer as the refresher',
   ],
+  [/a list of 1,001 groups/, 'drachtio itself refuses a body line over 8 kB, with no Warning'],
+  [
+    /takes no other PRACK|takes a PRACK that comes after/,
+    'a reliable 180 can abort drachtio, so none is sent',
+  ],
+  [/serves them however they are spelt/, 'a tel Request-URI aborts drachtio, so it goes in its SIP form'],
+  [/keeps the forks of an invitation apart/, 'drachtio holds one dialog for each INVITE'],
   [/takes a BYE in the early dialog/, 'drachtio answers 481 to a BYE in an early dialog'],
   [/is not undone by a CANCEL after the 200/, 'drachtio answers 481 to a CANCEL after the 200'],
 ];

@@ -35,8 +35,8 @@ export class UnsendableError extends Error {
 }
 
 /**
- * Repeated headers are joined with commas (RFC 3261 7.3.1), since each name is given once. `besides` is the
- * text that goes with the message, such as its URI.
+ * drachtio-srf takes each name once and would join its values with commas, which challenges do not allow (RFC 3261
+ * 7.3.1), so further lines ride in the first one's value. `besides` is the text that goes along, such as a URI.
  */
 export function pack(
   message: SipMessage,
@@ -56,7 +56,7 @@ export function pack(
     headerBytes += Buffer.byteLength(formatHeaderLine([name, value]));
     if (omitted.includes(key)) continue;
     const earlier = headers.get(key);
-    headers.set(key, [name, earlier ? `${earlier[1]}, ${onOneLine(value)}` : onOneLine(value)]);
+    headers.set(key, [name, earlier ? `${earlier[1]}\r\n${name}: ${onOneLine(value)}` : onOneLine(value)]);
   }
   const bytes = FRAMING_BYTES + Buffer.byteLength(besides) + headerBytes + body.length;
   if (bytes > WINDOW_BYTES || headerBytes > HEADER_BYTES) {

@@ -47,15 +47,49 @@ describeWithDrachtio('dialogs through a real server', () => {
     expect((await bench.requests.next()).request.method).toBe('UPDATE');
   });
 
-  it('hands over the PRACK for a reliable provisional response', async () => {
+  it('withholds a reliable response, which can abort the server, and acknowledges it itself', async () => {
     const bench = await openBench();
-    bench.peer.send(bench.peer.request('INVITE', { lines: ['Supported: 100rel'] }));
-    const { request, respond: reply } = await bench.requests.next();
-    reply(responseTo(request, 183, { toTag: 'stack', headers: [['Require', '100rel']] }));
-    const rseq = field(await bench.peer.inbox.find((message) => statusOf(message) === 183), 'RSeq');
-    bench.peer.send(inDialog(bench, 'PRACK', 2, { lines: [`RAck: ${rseq} 1 INVITE`] }));
-    respond(await bench.requests.next(), 200);
-    expect(field(await bench.peer.inbox.find(isFinal), 'CSeq')).toBe('2 PRACK');
+    bench.peer.send(bench.peer.request('INVITE', { lines: ['Require: 100rel'] }));
+    const incoming = await bench.requests.next();
+    const headers = [
+      ['Require', '100rel'],
+      ['RSeq', '77'],
+    ];
+    incoming.respond(responseTo(incoming.request, 180, { toTag: 'stack', headers }));
+    const prack = await bench.requests.next();
+    expect([header(prack.request, 'RAck'), dialogIdOf(prack.request), prack.flow]).toEqual([
+      '77 1 INVITE',
+      'call stack peer',
+      incoming.flow,
+    ]);
+    respond(prack, 200);
+    respond(incoming, 200);
+    expect((await bench.settle()).map((each) => `${statusOf(each)} ${field(each, 'CSeq')}`)).toEqual([
+      '100 1 INVITE',
+      '200 1 INVITE',
+    ]);
+  });
+
+  it("keeps a PRACK, and what follows it, on a client's connection", async () => {
+    const bench = await openBench();
+    const wire = await bench.peer.connect();
+    const destination = { flow: await bench.flowOf(wire) };
+    const invite = requestTo('INVITE', bench.peer.uri, { headers: [['Supported', '100rel']] });
+    const responses = send(bench, invite, destination);
+    const sent = await wire.inbox.next();
+    wire.send(withLines(answerFrom(bench.peer.uri, sent, 183), 'Require: 100rel', 'RSeq: 5'));
+    const early = createUacDialog(invite, await responses.next());
+    const { dialog, request } = requestInDialog(early, 'PRACK', { headers: [['RAck', '5 1 INVITE']] });
+    send(bench, request, destination);
+    const prack = await wire.inbox.next();
+    expect(field(prack, 'RAck')).toBe('5 1 INVITE');
+    wire.send(answer(prack, 200) + answerFrom(bench.peer.uri, sent));
+    await responses.next();
+    bench.stack.ack(ackInDialog(dialog, 1), destination);
+    send(bench, requestInDialog(dialog, 'BYE').request, destination);
+    const [ack, bye] = [await wire.inbox.next(), await wire.inbox.next()];
+    expect(field(ack, 'CSeq')).toBe('1 ACK');
+    expect(parseInt(field(bye, 'CSeq'))).toBeGreaterThan(parseInt(field(prack, 'CSeq')));
   });
 
   it('answers a re-INVITE with a multipart body under its own type', async () => {

@@ -68,12 +68,13 @@ export class SidecarDialogs {
     const target = contactOf(fromPeer) ?? '';
     // A bar would end the id in a command, and what came before it could name someone else's dialog.
     const isUsable = toTagOf(request) === undefined && target !== '' && !id.includes('|');
+    const wasBypassed = this.find(response, sender)?.state === 'bypassed';
     this.known.set(keyOf(response, sender), {
       id,
       target,
       route: staysOnFlow(fromPeer, flow, sender) ? flow : undefined,
       flow,
-      state: isUsable ? 'usable' : 'bypassed',
+      state: isUsable && !wasBypassed ? 'usable' : 'bypassed',
     });
   }
 

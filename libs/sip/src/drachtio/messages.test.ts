@@ -3,7 +3,7 @@ import { describeWithDrachtio } from '../../../../test/support/drachtio';
 import { respond, TRANSPORTS } from '../../test/contract/bench';
 import { openBench, requestTo, send } from '../../test/drachtio-bench';
 import { answer, field, fields, firstLine, statusOf } from '../../test/sip-text';
-import { header, headerLines, headerValues, responseTo, serialiseMessage } from '../index';
+import { header, headerLines, responseTo, serialiseMessage } from '../index';
 
 const LOCAL_503 = { status: 503, origin: { local: true } };
 const PARTS = [
@@ -25,7 +25,7 @@ describeWithDrachtio('messages through a real server', () => {
     expect((await bench.requests.next()).request.body).toEqual(request.body);
   });
 
-  it('hands over repeated headers line by line, and sends every value of its own', async () => {
+  it('hands over repeated headers line by line, and sends them so', async () => {
     const bench = await openBench();
     const values = ['*;+g.3gpp.mcptt;require;explicit', '*;+g.3gpp.icsi-ref="urn%3Aa,urn%3Ab";require'];
     const credentials = ['Digest realm="a", nonce="1"', 'Digest realm="b", nonce="2"'];
@@ -34,14 +34,15 @@ describeWithDrachtio('messages through a real server', () => {
       ...credentials.map((value) => `Authorization: ${value}`),
     ];
     bench.peer.send(bench.peer.request('MESSAGE', { lines: given }));
-    const { request } = await bench.requests.next();
+    const { request, respond } = await bench.requests.next();
     expect(headerLines(request, 'Accept-Contact')).toEqual(values);
     expect(headerLines(request, 'Authorization')).toEqual(credentials);
 
     const headers = values.map((value) => ['Accept-Contact', value]);
     send(bench, requestTo('MESSAGE', bench.peer.uri, { headers }), bench.over('udp'));
-    const sent = fields(await bench.peer.inbox.next(), 'Accept-Contact');
-    expect(headerValues({ headers: sent.map((value) => ['a', value]) }, 'a')).toEqual(values);
+    expect(fields(await bench.peer.inbox.next(), 'Accept-Contact')).toEqual(values);
+    respond(responseTo(request, 401, { headers: credentials.map((value) => ['WWW-Authenticate', value]) }));
+    expect(fields(await bench.peer.inbox.next(), 'WWW-Authenticate')).toEqual(credentials);
   });
 
   it('takes a REGISTER with message/sip, and answers with Expires 4294967295', async () => {
@@ -163,6 +164,10 @@ describeWithDrachtio('messages through a real server', () => {
     send(bench, requestTo('INVITE', 'tel:+15550100'), bench.over('udp'));
     expect(firstLine(await bench.peer.inbox.next())).toBe(
       'INVITE sip:+15550100@127.0.0.1;user=phone SIP/2.0',
+    );
+    send(bench, requestTo('INVITE', 'tel:7042;phone-context=example.org'), bench.over('udp'));
+    expect(decodeURIComponent(firstLine(await bench.peer.inbox.next()))).toBe(
+      'INVITE sip:7042;phone-context=example.org@127.0.0.1;user=phone SIP/2.0',
     );
   });
 

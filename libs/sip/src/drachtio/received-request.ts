@@ -1,4 +1,4 @@
-import { header } from '../header/access';
+import { hasToken, header } from '../header/access';
 import { toTagOf } from '../header/mandatory';
 import { onOneLine } from '../message/header-block';
 import type { SipRequest, SipResponse } from '../message/message';
@@ -23,6 +23,8 @@ export interface ReceivedEvents {
   answered(response: SipResponse): void;
   /** The user takes this response for sent, and it was not. */
   undelivered(response: SipResponse): void;
+  /** The user waits for a PRACK to this response, which was not sent. */
+  withheld(response: SipResponse): void;
 }
 
 /** `onFailure` gets the server's reason. */
@@ -84,6 +86,8 @@ export class ReceivedRequest implements IncomingRequest {
     const mayRing = request.method === 'INVITE' && toTagOf(request) === undefined && response.status > 100;
     if (!isFinal && !mayRing) return;
     this.toTag ??= toTagOf(response);
+    // The server aborts if a final response, or its time-out, comes before the PRACK.
+    if (!isFinal && hasToken(response, 'Require', '100rel')) return this.events.withheld(response);
 
     const packed = packResponse(response);
     if (packed instanceof Error) {

@@ -1,11 +1,12 @@
 import { header, headerValues } from '../header/access';
-import { callIdOf, fromTagOf, topViaOf, toTagOf } from '../header/mandatory';
+import { callIdOf, cseqOf, fromTagOf, topViaOf, toTagOf } from '../header/mandatory';
 import { parseNameAddress } from '../header/name-address';
 import { formatWarning } from '../header/warning';
 import { newBranch } from '../message/identifiers';
 import {
   EMPTY_BODY,
   isRequest,
+  type SipHeader,
   type SipMessage,
   type SipRequest,
   type SipResponse,
@@ -118,6 +119,11 @@ export class Receiver {
         }
         release?.();
       },
+      withheld: (response) => {
+        const { number } = cseqOf(request);
+        const rack: SipHeader = ['RAck', `${header(response, 'RSeq')} ${number} INVITE`];
+        setImmediate(() => this.speakForPeer('PRACK', number, response, 'peer', flow, [rack]));
+      },
       undelivered: (response) => {
         if (request.method !== 'INVITE' || isInDialog || !isSuccess(response)) return;
         this.stopAwaitingAck(response);
@@ -184,26 +190,36 @@ export class Receiver {
     guarded(() => this.ackHandler?.(ack, flow), this.context.report);
   }
 
-  /**
-   * The server has sent BYE by itself, or has not sent a 2xx. The user knows only SIP, so it is told by a BYE
-   * from the peer, whose answer goes nowhere.
-   */
+  /** The server has sent BYE by itself, or has not sent a 2xx. */
   private endedByServer(message: SipMessage, sender: Sender, lastFlow?: Flow): void {
     const dialog = this.context.dialogs.find(message, sender);
     const flow = dialog?.flow ?? lastFlow;
     if (dialog) dialog.state = 'ended';
-    if (!flow || !this.requestHandler) return;
+    if (flow) this.speakForPeer('BYE', LAST_CSEQ, message, sender, flow);
+  }
+
+  /** The user knows only SIP, so it is told by a request in the message's dialog, whose answer goes nowhere. */
+  private speakForPeer(
+    method: string,
+    cseq: number,
+    message: SipMessage,
+    sender: Sender,
+    flow: Flow,
+    more: SipHeader[] = [],
+  ): void {
     const [peer, us] = sender === 'peer' ? ['From', 'To'] : ['To', 'From'];
-    const headers: SipRequest['headers'] = [
+    const headers: SipHeader[] = [
       ['Via', `SIP/2.0/${flow.transport.toUpperCase()} drachtio.invalid;branch=${newBranch()}`],
       ['From', header(message, peer) ?? ''],
       ['To', header(message, us) ?? ''],
       ['Call-ID', callIdOf(message)],
-      ['CSeq', `${LAST_CSEQ} BYE`],
+      ['CSeq', `${cseq} ${method}`],
+      ...more,
     ];
-    const bye = { method: 'BYE', uri: `sip:${this.context.agent}`, headers, body: EMPTY_BODY };
+    const request = { method, uri: `sip:${this.context.agent}`, headers, body: EMPTY_BODY };
     const ignore = (): void => undefined;
-    this.deliver(new ReceivedRequest(this.context, bye, { flow }, { answered: ignore, undelivered: ignore }));
+    const events = { answered: ignore, undelivered: ignore, withheld: ignore };
+    this.deliver(new ReceivedRequest(this.context, request, { flow }, events));
   }
 
   private refuseBinary({ request, flow, respond }: ReceivedRequest): void {

@@ -44,7 +44,7 @@ export function outsideDialog(
   const proxy = `sip:${formatHostPort({ host: flow.address, port: flow.port })};transport=${flow.transport}`;
   const target = asSipUri(request.uri, flow);
   if (target === undefined) return new UnsendableError('form', 'The Request-URI is neither SIP nor tel');
-  const uri = withRoute(pinned.undiverted(target, flow), headerValues(request, 'Route'));
+  const uri = withRoute(pinned.undiverted(withPlainUser(target), flow), headerValues(request, 'Route'));
   if (Buffer.byteLength(uri) > URI_BYTES) {
     return new UnsendableError('size', 'The Request-URI and Route are too long for drachtio');
   }
@@ -59,6 +59,11 @@ function asSipUri(text: string, { address }: Flow): string | undefined {
   if (uri?.scheme === 'tel')
     return `sip:${text.trim().slice(4)}@${formatHostPort({ host: address })};user=phone`;
   return uri && (uri.headers === undefined ? text.trim() : formatUri({ ...uri, headers: undefined }));
+}
+
+/** The server takes the first semicolon for the end of the host. */
+function withPlainUser(uri: string): string {
+  return uri.replace(/^[^@]*@/, (user) => user.replaceAll(';', '%3B'));
 }
 
 /** The server drops a Route header, but makes one from the headers of a URI. */

@@ -8,7 +8,7 @@ import { serialiseMessage } from '../message/serialise';
 import { guarded } from '../stack/context';
 import type { ResponseHandler, ResponseOrigin } from '../stack/sip-stack';
 import { whenKnown } from '../transport/eventual';
-import type { Destination, Flow } from '../transport/flow';
+import { isReliable, type Destination, type Flow } from '../transport/flow';
 import type { Resolver } from '../transport/resolver';
 import { targetOf } from '../transport/target';
 import type { Connection } from './connection';
@@ -59,6 +59,9 @@ export class SentRequest {
     const dialog = dialogs.find(request, 'us');
     if (dialog?.state === 'ended') return this.fail('drachtio has ended the dialog', 481);
     if (dialog?.state !== 'usable' || !reaches(dialog, destination)) return this.bypass(dialog);
+    // The server does not keep a PRACK on the dialog's connection.
+    if (request.method === 'PRACK' && 'flow' in destination && isReliable(destination.flow))
+      return this.bypass(dialog);
     if (request.method === 'ACK' && pinned.diverts(dialog.target, dialog.flow)) return this.sendOutside();
     // The server never replaces the connection of a dialog, though a core may well close it.
     if ('uri' in destination) this.fallback = () => this.bypass(dialog);
