@@ -17,7 +17,9 @@ export function resolveUser(site: Site, name: string): McpttId {
   if (user) return user.id;
   const known = site.users.slice(0, USERS_SHOWN).map((candidate) => candidate.id);
   const more = site.users.length > USERS_SHOWN ? ', ...' : '';
-  throw new UsageError(`the site has no user ${name}. It has: ${known.join(', ') || 'nobody'}${more}`);
+  throw new UsageError(
+    `the site has no user ${name}. It has: ${known.join(', ') || 'nobody'}${more}. For another site, give --site`,
+  );
 }
 
 export async function tokenFor(

@@ -100,6 +100,7 @@ const UNSERVED = [
   ],
   ['an unknown scheme', (ann) => inviteTo(ann, 'mailto:ann@example.org'), 416],
   ['an unallocated service identity', (ann) => inviteTo(ann, 'sip:nothing@example.org'), 404],
+  ['a pre-established session', (ann) => inviteTo(ann, 'sip:pre-established@example.org'), 403],
   ['an INVITE without an offer', (ann) => inviteWith(ann, { parts: [] }), 488],
   ['a BYE outside a dialog', (ann) => ann.compose('BYE', {}), 481],
   ['a CANCEL of nothing', (ann) => ann.compose('CANCEL', {}), 481],

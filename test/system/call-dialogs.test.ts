@@ -34,7 +34,7 @@ async function expectFloorAt(socket, serverPort) {
   expect(packet.toString('latin1', 8, 12)).toBe('MCPT');
 }
 
-onEachDeployment({ shapes: ['one process'] }, (scenario) => {
+onEachDeployment({}, (scenario) => {
   describe('the set-up of a leg', () => {
     scenario(
       'makes one call of a repeated INVITE, and repeats the 200 until the ACK',

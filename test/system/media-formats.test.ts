@@ -83,7 +83,7 @@ test('the SRTP of these tests gives the example of RFC 7714 16.1.1, and notices 
   expect(() => unprotect(packet, key)).toThrow('unable to authenticate');
 });
 
-onEachDeployment({ shapes: ['one process'] }, (scenario) => {
+onEachDeployment({}, (scenario) => {
   describe('AMR-WB', () => {
     scenario(
       'reaches everyone from everyone, in a group that mixes both alignments',

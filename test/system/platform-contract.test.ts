@@ -1,3 +1,4 @@
+import { Redis } from 'ioredis';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { MemoryBus } from '../../libs/platform/src/bus/memory-bus';
 import { NatsBus } from '../../libs/platform/src/bus/nats-bus';
@@ -51,6 +52,29 @@ describe('NATS and Redis', () => {
     nats = await startNats(nats.port);
     await expect.poll(() => asker.request('echo', 'back', 500), { timeout: 10_000 }).toBe('back');
   });
+
+  test('a write that the store has given up on does not land when Redis gets to it', async () => {
+    const [store] = await stores();
+    const operator = new Redis(redis.url);
+    onTestFinished(() => operator.disconnect());
+    const key = { kind: 'stall', id: newId() };
+    await operator.client('PAUSE', 20_000, 'WRITE');
+    await expect(store.write(key, { version: '1', fields: new Map() })).rejects.toThrow(UnavailableError);
+    await operator.client('UNPAUSE');
+    expect(await store.read(key)).toBeUndefined();
+  });
+
+  test.each([-3_600_000, 3_600_000])(
+    "the store finds Redis's clock when it is %d ms from ours",
+    async (skew) => {
+      const [store] = await stores();
+      store.clockOffset += skew;
+      const write = () => store.write({ kind: 'skew', id: newId() }, { version: '1', fields: new Map() });
+      await write();
+      expect(await write()).toBe(true);
+      expect(Math.abs(store.clockOffset - performance.timeOrigin)).toBeLessThan(1000);
+    },
+  );
 
   test('the store fails at once while Redis is away, and serves again when it is back', async () => {
     const [store] = await stores();

@@ -136,4 +136,20 @@ onEachDeployment({ shapes: ['separate processes'] }, (scenario) => {
       await expectToBeHeard(ann, [ben]);
     },
   );
+
+  scenario(
+    'releases a call when no media replica is left, and refuses one at once when no controlling function is',
+    cast,
+    async ({ crew, uri, deployment }) => {
+      const clients = await crew(['ann', 'ben'], ['fire']);
+      const calls = await connect(uri('fire'), clients);
+      await killAll(deployment, 'media');
+      for (const { ended } of calls) expect((await ended).reason).toBe('released');
+
+      await Promise.all(
+        deployment.running('controlling-function').map(({ program }) => program.kill('SIGTERM')),
+      );
+      await expect(clients[0].call(uri('fire')).answered).rejects.toThrow(/500.*no controlling function/);
+    },
+  );
 });

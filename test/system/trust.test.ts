@@ -23,7 +23,7 @@ const attemptsOf = async (client, content?) => [
 ];
 const UNKNOWN = Array(5).fill('404/141');
 
-onEachDeployment({ shapes: ['one process'], site: { sip: { trustedPeers: [CORE] } } }, (scenario) => {
+onEachDeployment({ site: { sip: { trustedPeers: [CORE] } } }, (scenario) => {
   describe('P-Asserted-Identity', () => {
     scenario('counts for nothing from an address that is not trusted', crew, async (world) => {
       const ann = await behindCore(world, 'ann', ['fire']);
@@ -275,12 +275,22 @@ onEachDeployment({ shapes: ['one process'], site: { sip: { trustedPeers: [CORE] 
         const start = (name) => RawClient.ready(world, name, ['fire'], { transport: 'tcp' });
         const [ann, ben] = await Promise.all(['ann', 'ben'].map(start));
         const { calling, called } = await connectRaw('fire', [ann, ben]);
+        const subscription = await ann.subscribe('presence');
+        await subscription.accept('NOTIFY');
         const otherDevice = await RawClient.ready(world, 'ann');
         expect(await intrusionsOn(calling, otherDevice)).toEqual(FORBIDDEN);
         ann.peer.disconnect();
         expect((await calling.send('UPDATE')).outcome).toBe('403');
         await ann.logOn();
         expect((await calling.send('UPDATE')).outcome).toBe('200');
+        await subscription.accept('NOTIFY');
+
+        // At another edge, where there is one, and with no request of its own in either dialog.
+        const ports = world.deployment.running('sip-edge').map(({ sipPort }) => sipPort);
+        ann.peer.disconnect();
+        ann.peer.serverPort = ports.find((port) => port !== ann.peer.serverPort) ?? ports[0];
+        await ann.logOn();
+        expect((await subscription.accept('NOTIFY')).body).toContain(world.uri('fire'));
         await called.send('BYE');
         await calling.accept('BYE');
       },

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { groupAffiliationMessageSchema, userAffiliationMessageSchema } from './affiliation';
 import { legMessages } from './leg';
 import { mediaReports, mediaSessionMessageSchema } from './media';
+import { originSchema } from './origin';
 import { publicIdentityMessageSchema, servedUserMessageSchema } from './participating-function';
 import { operation, type Operation, type ServiceName } from './subjects';
 import { notifySchema } from './subscription';
@@ -9,12 +10,18 @@ import { notifySchema } from './subscription';
 /** Any replica may fire a timer, but only the edge that holds a client's flow can act on it. */
 const timerDue = z.object({ type: z.literal('due'), timer: z.string() });
 
+/** A direct client is now on another flow, perhaps at another edge. */
+const moved = z.object({ type: z.literal('moved'), client: originSchema });
+
 /** Every kind of record: the service that owns it, and the letters that it takes. */
 export const MAILBOXES = {
-  'sip-leg': { service: 'sip-edge', message: z.discriminatedUnion('type', [...legMessages, timerDue]) },
+  'sip-leg': {
+    service: 'sip-edge',
+    message: z.discriminatedUnion('type', [...legMessages, timerDue, moved]),
+  },
   'sip-subscription': {
     service: 'sip-edge',
-    message: z.discriminatedUnion('type', [notifySchema, timerDue]),
+    message: z.discriminatedUnion('type', [notifySchema, timerDue, moved]),
   },
   'sip-registration': { service: 'sip-edge', message: z.never() },
   'issuer-keys': { service: 'participating-function', message: z.never() },

@@ -26,7 +26,7 @@ export class GroupCalls {
       format: 1,
       receive: (step, message) =>
         message.type === 'invite' ? this.admit(step, message) : receive(step, message),
-      onTimer: wake,
+      onTimer: (step, timer) => wake(step, timer, (replica) => platform.isGone(replica)),
       perform(effect) {
         if (effect.type === 'started') countStarted({});
         else if (effect.type === 'ended') countEnded({ cause: effect.cause });

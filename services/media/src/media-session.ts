@@ -79,6 +79,10 @@ export class MediaSession implements LegOwner {
     this.settle();
   }
 
+  get isInUse(): boolean {
+    return this.floor.isInUse;
+  }
+
   checkInactive(askedAt: number): void {
     if (this.floor.isInactive) this.context.report({ type: 'floor-inactive', call: this.call, askedAt });
   }

@@ -32,7 +32,7 @@ export class MediaSessions implements OnModuleDestroy {
         kind: 'media-session',
         format: 1,
         receive,
-        onTimer: abandon,
+        onTimer: (step) => abandon(step, this.sessions.get(step.id)?.isInUse ?? false),
         perform: (command, call) => this.enqueue(call, command),
       },
       { local: true },

@@ -81,6 +81,11 @@ export class ServedUsers {
     const isOurs =
       group && (domainOf(group) === this.settings.domain || (await documents.group(group, step.callId)));
     const user = await documents.user(userOf(step), step.callId);
-    return { user, group: isOurs ? group : undefined, overloaded: this.platform.isOverloaded() };
+    return {
+      user,
+      group: isOurs ? group : undefined,
+      overloaded: this.platform.isOverloaded(),
+      controllerIsRunning: this.platform.pickReplica('controlling-function', step.id) !== undefined,
+    };
   }
 }

@@ -14,6 +14,7 @@ import { refreshAnswered } from './domain/leg/session-timer';
 import type { LegEffect, LegStep, SipLeg } from './domain/leg/sip-leg';
 import { refusing, type Reply } from './domain/reply';
 import type { Arrival } from './domain/trust';
+import { insist } from './insist';
 import { LegTransactions } from './leg-transactions';
 import { askAsSender, ownerAt } from './senders';
 
@@ -23,12 +24,12 @@ export class Legs {
 
   constructor(private readonly context: EdgeContext) {
     const { edge, platform, stack } = context;
+    const apply: typeof this.records.apply = (leg, rule) => insist(() => this.records.apply(leg, rule));
     const transactions = new LegTransactions(edge, stack, {
-      cancelled: (leg) => this.records.apply(leg, (step) => withdrawCall(step, edge, 'caller')),
+      cancelled: (leg) => apply(leg, (step) => withdrawCall(step, edge, 'caller')),
       invitationAnswered: (leg, request, response) =>
-        this.records.apply(leg, (step) => invitationAnswered(step, edge, request, response)),
-      refreshAnswered: (leg, response) =>
-        this.records.apply(leg, (step) => refreshAnswered(step, edge, response)),
+        apply(leg, (step) => invitationAnswered(step, edge, request, response)),
+      refreshAnswered: (leg, response) => apply(leg, (step) => refreshAnswered(step, edge, response)),
     });
     this.records = platform.host<'sip-leg', SipLeg, never, LegEffect>({
       kind: 'sip-leg',
@@ -64,7 +65,7 @@ export class Legs {
   async continue(received: Received, id: string): Promise<Reply | undefined> {
     const { edge } = this.context;
     if (received.request.method === 'BYE')
-      return this.inDialog(received, id, (step) => receiveBye(step, edge));
+      return insist(() => this.inDialog(received, id, (step) => receiveBye(step, edge)));
     if (received.request.method === 'PRACK')
       return this.inDialog(received, id, (step) => receivePrack(step, received.request));
     const { sdp } = received.bodies;
@@ -83,7 +84,9 @@ export class Legs {
       answer = sdp === undefined ? undefined : readSdp(sdp);
     } finally {
       // An ACK cannot be refused, so it counts even if its body is malformed.
-      await this.inDialog(arrival, id, (step) => void receiveAck(step, this.context.edge, request, answer));
+      await insist(() =>
+        this.inDialog(arrival, id, (step) => void receiveAck(step, this.context.edge, request, answer)),
+      );
     }
   }
 

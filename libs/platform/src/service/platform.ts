@@ -67,6 +67,11 @@ export class Platform {
     return this.shared.roster.pickSpare(service, key);
   }
 
+  /** It has left, or missed its heartbeats while the bus was up. */
+  isGone(replica: string): boolean {
+    return this.shared.roster.isGone(replica);
+  }
+
   isOverloaded(replica = this.replica): boolean {
     return this.shared.roster.isOverloaded(replica);
   }

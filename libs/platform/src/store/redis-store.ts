@@ -10,17 +10,24 @@ const shardOf = ({ kind, id }: RecordKey): string => `wilco:{${kind}:${hashOf(id
 const recordKey = (key: RecordKey): string => `${shardOf(key)}:record:${key.id}`;
 const VERSION_FIELD = 'version';
 
-// ARGV: expected version, new version, id, due time, expiry, then field and value pairs. Empty means none.
+const TIMEOUT_MS = 2000;
+/** A write that Redis gets to later than this is void, so that one which we have given up on cannot land. */
+const WRITE_WITHIN_MS = 1500;
+
+// ARGV: expected version, new version, id, due time, expiry, deadline, then field and value pairs. Empty means none.
 const WRITE = `
-if (redis.call('HGET', KEYS[1], '${VERSION_FIELD}') or '') ~= ARGV[1] then return 0 end
+local time = redis.call('TIME')
+local now = time[1] * 1000 + math.floor(time[2] / 1000)
+if now > tonumber(ARGV[6]) then return {0, now} end
+if (redis.call('HGET', KEYS[1], '${VERSION_FIELD}') or '') ~= ARGV[1] then return {0, now} end
 redis.call('HSET', KEYS[1], '${VERSION_FIELD}', ARGV[2])
-for i = 6, #ARGV, 2 do
+for i = 7, #ARGV, 2 do
   if ARGV[i + 1] == '' then redis.call('HDEL', KEYS[1], ARGV[i])
   else redis.call('HSET', KEYS[1], ARGV[i], ARGV[i + 1]) end
 end
 if ARGV[4] == '' then redis.call('ZREM', KEYS[2], ARGV[3]) else redis.call('ZADD', KEYS[2], ARGV[4], ARGV[3]) end
 if ARGV[5] == '' then redis.call('PERSIST', KEYS[1]) else redis.call('PEXPIRE', KEYS[1], ARGV[5]) end
-return 1`;
+return {1, now}`;
 
 // ARGV: now, end of the lease.
 const CLAIM = `
@@ -29,7 +36,7 @@ for _, id in ipairs(ids) do redis.call('ZADD', KEYS[1], ARGV[2], id) end
 return ids`;
 
 interface Scripts {
-  writeRecord(keysAndArguments: string[]): Promise<number>;
+  writeRecord(keysAndArguments: string[]): Promise<[written: number, serverTime: number]>;
   claimRecords(index: string, now: number, leaseEnd: number): Promise<string[]>;
 }
 
@@ -38,6 +45,9 @@ function unavailable(error: unknown): never {
 }
 
 export class RedisStore implements Store {
+  /** Redis's clock less our monotonic one. Each write shows bounds that it lies within. */
+  private clockOffset = performance.timeOrigin;
+
   private constructor(private readonly redis: Redis & Scripts) {}
 
   /** Waits for the server for as long as it takes: in a cluster it may well start after us. */
@@ -47,7 +57,7 @@ export class RedisStore implements Store {
       enableOfflineQueue: false,
       maxRetriesPerRequest: 0,
       autoResendUnfulfilledCommands: false,
-      commandTimeout: 2000,
+      commandTimeout: TIMEOUT_MS,
       retryStrategy: () => 250,
       scripts: {
         writeRecord: { lua: WRITE, numberOfKeys: 2 },
@@ -92,9 +102,16 @@ export class RedisStore implements Store {
   async write(key: RecordKey, write: RecordWrite): Promise<boolean> {
     const { expectedVersion = '', version, dueAt = '', expiresInMs = '' } = write;
     const command = [recordKey(key), `${shardOf(key)}:due`, expectedVersion, version, key.id];
-    command.push(String(dueAt), String(expiresInMs));
+    const sentAt = performance.now();
+    const deadline = Math.floor(sentAt + this.clockOffset + WRITE_WITHIN_MS);
+    command.push(String(dueAt), String(expiresInMs), String(deadline));
     for (const [field, value = ''] of write.fields) command.push(field, value);
-    return (await this.redis.writeRecord(command).catch(unavailable)) === 1;
+    const [written, serverTime] = await this.redis.writeRecord(command).catch(unavailable);
+    this.clockOffset = Math.min(
+      Math.max(this.clockOffset, serverTime - performance.now()),
+      serverTime - sentAt,
+    );
+    return written === 1;
   }
 
   async claimDue(kind: string, now: number, leaseMs: number): Promise<string[]> {

@@ -120,4 +120,5 @@ export const admitJoiner = inOrder<Attempt>(
   callerIsAffiliated, // step 9a: 403, 120
   mayJoin, //            step 9b: 403, 121
   callHasRoom, //        step 9d: 486, 122
+  mediaIsAvailable, //   step 1: 500
 );

@@ -1,9 +1,9 @@
-import { lackOfResources, type Invite, type MessageTo } from '@wilco/contracts';
+import type { Invite, MessageTo } from '@wilco/contracts';
 import { answerCaller, memberAccepts, memberProgresses, modifyLeg, usePorts } from './connection';
 import { callOf, type CallStep, type Leg } from './group-call';
 import { legWithId } from './legs';
-import { floorIsInactive, probeMedia } from './media-watch';
-import { dismiss, dropLeg, endCall, noteRefusal, reviewCall, stopRinging } from './release';
+import { floorIsInactive, loseMedia, probeMedia } from './media-watch';
+import { dismiss, dropLeg, noteRefusal, reviewCall, stopRinging } from './release';
 
 type CallEvent = Exclude<MessageTo<'group-call'>, Invite>;
 
@@ -42,14 +42,13 @@ export function receive(step: CallStep, event: CallEvent): void {
   step.callId = call.id;
   if (event.type === 'ports-reserved') return usePorts(step, event);
   if (event.type === 'floor-inactive') return floorIsInactive(step, event);
-  if (event.type === 'media-lost')
-    return endCall(step, 'media-lost', lackOfResources('the media service was lost'));
+  if (event.type === 'media-lost') return loseMedia(step);
   const leg = legWithId(step, event.leg);
   if (leg) receiveOnLeg(step, leg, event);
 }
 
-export function wake(step: CallStep, timer: string): void {
+export function wake(step: CallStep, timer: string, isGone: (replica: string) => boolean): void {
   step.callId = callOf(step).id;
   if (timer === 'ring') stopRinging(step);
-  else probeMedia(step);
+  else probeMedia(step, isGone);
 }

@@ -20,7 +20,7 @@ const summary = ({ letters }) =>
 
 /** User 0 calls a group of this size. Legs are named by their user's number, the caller's aside. */
 function calling(size, { floor, document } = {}) {
-  const record = new Rehearsal(GROUP, { receive, onTimer: wake });
+  const record = new Rehearsal(GROUP, { receive, onTimer: (step, timer) => wake(step, timer, () => false) });
   const members = Array.from({ length: size }, (_, n) => ({ id: user(n) }));
   const rules = [{ allMembers: true, rights: ['initiate', 'join'] }];
   const facts = {

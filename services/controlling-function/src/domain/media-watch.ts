@@ -1,3 +1,4 @@
+import { lackOfResources } from '@wilco/contracts';
 import { callOf, controllerOf, type CallStep } from './group-call';
 import { endCall } from './release';
 
@@ -9,9 +10,14 @@ export function watchMedia(step: CallStep): void {
   step.setTimer('probe', step.now + PROBE_MS);
 }
 
-/** A media replica that dies takes T4 with it. Whichever replica gets this in its place reports the loss. */
-export function probeMedia(step: CallStep): void {
-  step.send(callOf(step).media, { type: 'probe', controller: controllerOf(step) });
+export const loseMedia = (step: CallStep): void =>
+  endCall(step, 'media-lost', lackOfResources('the media service was lost'));
+
+/** A media replica that dies takes T4 with it. The probe also tells a live one that the call goes on. */
+export function probeMedia(step: CallStep, isGone: (replica: string) => boolean): void {
+  const { media } = callOf(step);
+  if (media.replica !== undefined && isGone(media.replica)) return loseMedia(step);
+  step.send(media, { type: 'probe', controller: controllerOf(step) });
   watchMedia(step);
 }
 

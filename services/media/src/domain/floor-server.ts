@@ -36,6 +36,10 @@ export class FloorServer {
   }
 
   /** T4 has expired, and nobody has had the floor since. */
+  get isInUse(): boolean {
+    return this.general.isInUse;
+  }
+
   get isInactive(): boolean {
     return this.general.isInactive;
   }

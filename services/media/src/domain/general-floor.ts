@@ -39,6 +39,10 @@ export class GeneralFloor {
     return this.state.name === 'idle' && this.state.inactive;
   }
 
+  get isInUse(): boolean {
+    return this.state.name !== 'start' && !this.isInactive;
+  }
+
   get deadline(): number {
     const { state } = this;
     switch (state.name) {

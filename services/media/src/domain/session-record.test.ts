@@ -1,7 +1,7 @@
 import type { MessageTo } from '@wilco/contracts';
 import { DEFAULT_SERVICE_CONFIGURATION } from '@wilco/mcptt';
 import { describe, expect, it, vi } from 'vitest';
-import { receive, sendReport } from './session-record';
+import { abandon, receive, sendReport } from './session-record';
 
 type SessionStep = Parameters<typeof receive>[0];
 
@@ -19,6 +19,13 @@ describe('the record of a media session', () => {
     receive(step, message);
     expect(step.setTimer).toHaveBeenCalledExactlyOnceWith('abandoned', 540_000);
     expect(step.callId).toBe('call');
+  });
+
+  it('outlasts its controller for as long as people talk', () => {
+    const step = stepAt(300_000, { controller });
+    abandon(step, true);
+    expect(step.setTimer).toHaveBeenCalledExactlyOnceWith('abandoned', 600_000);
+    expect(step.perform).not.toHaveBeenCalled();
   });
 
   it('is not revived by a late letter or report', () => {

@@ -31,7 +31,9 @@ export function sendReport(step: SessionStep, report: MediaReport): void {
   if (step.state) step.send(step.state.controller, report);
 }
 
-export function abandon(step: SessionStep): void {
+/** A call in which people still talk goes on, however long its controller is away. */
+export function abandon(step: SessionStep, isInUse: boolean): void {
+  if (isInUse) return step.setTimer('abandoned', step.now + ABANDONED_AFTER_MS);
   sendReport(step, { type: 'media-lost', call: step.id });
   step.log('warn', 'media session closed: its controller has fallen silent');
   step.perform({ type: 'abandon' });

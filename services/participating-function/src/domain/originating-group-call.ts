@@ -1,4 +1,12 @@
-import { inOrder, OVERLOADED, refusal, type Check, type Invite, type Refusal } from '@wilco/contracts';
+import {
+  inOrder,
+  lackOfResources,
+  OVERLOADED,
+  refusal,
+  type Check,
+  type Invite,
+  type Refusal,
+} from '@wilco/contracts';
 import {
   activeProfile,
   priorityCallIn,
@@ -14,11 +22,13 @@ export interface OriginatingFacts {
   /** The group that is called, if a controlling function for it is known. */
   readonly group: GroupId | undefined;
   readonly overloaded: boolean;
+  readonly controllerIsRunning: boolean;
 }
 
 interface GroupCallAttempt {
   readonly invite: Invite;
   readonly user: User;
+  readonly enabled: boolean;
   readonly congested: boolean;
   /** It asks for an emergency or imminent peril call, which the user's profile allows. */
   readonly priorityAllowed: boolean;
@@ -31,6 +41,9 @@ const GROUP_SESSION_TYPES = [undefined, 'prearranged', 'chat'];
 
 const hasCapacity: Check<GroupCallAttempt> = ({ congested, priorityAllowed }) =>
   congested && !priorityAllowed ? OVERLOADED : undefined;
+
+/** The client may have selected another profile since it logged on, or the site may have changed. */
+const profileIsEnabled: Check<GroupCallAttempt> = ({ enabled }) => (enabled ? undefined : refusal(403, 101));
 
 const asksForGroupCall: Check<GroupCallAttempt> = ({ invite }) =>
   GROUP_SESSION_TYPES.includes(invite.info.sessionType)
@@ -50,6 +63,7 @@ const withinGroupCallLimit: Check<GroupCallAttempt> = ({ otherCalls, maxGroupCal
 
 const admit = inOrder<GroupCallAttempt>(
   hasCapacity, //          step 1 and its note: 500
+  profileIsEnabled,
   asksForGroupCall,
   mayMakeGroupCalls, //    step 3: 403, 109
   offersSpeechCodec, //    step 4: 488
@@ -76,6 +90,7 @@ function attemptOf(
   return {
     invite,
     user,
+    enabled: profile.enabled,
     congested: overloaded || invite.congested === true,
     priorityAllowed: priorityCall !== undefined && profileAllowsPriorityCall(profile, priorityCall, group),
     maxGroupCalls: profile.maxGroupCalls,
@@ -92,6 +107,8 @@ export function originateGroupCall(step: UserStep, invite: Invite, facts: Origin
   const refused = admit(attempt);
   if (refused) return refuseInvite(step, invite, refused);
   if (!group) return refuseInvite(step, invite, { ...refusal(404, 142), check: 'controllerIsKnown' }); // step 8
+  if (!facts.controllerIsRunning)
+    return refuseInvite(step, invite, lackOfResources('no controlling function is running'));
 
   const { clientId } = client;
   const { leg, media, featureTags, resourcePriority, signallingAddress } = invite;

@@ -7,6 +7,7 @@ import {
   type UserProfile,
 } from '@wilco/mcptt';
 import { expireClients, logOff, reportUse } from './log-off';
+import { followToNewFlow } from './new-flow';
 import {
   boundClients,
   isCurrent,
@@ -93,6 +94,7 @@ export function authorise(
 
   const previous = boundAs(step, authorisation);
   const client = bind(step, authorisation, previous);
+  if (previous) followToNewFlow(step, previous, client);
   reportUse(step, origin.publicIdentity, claim);
   if (previous && previous.origin.publicIdentity !== origin.publicIdentity) {
     reportUse(step, previous.origin.publicIdentity);

@@ -102,6 +102,12 @@ export function receive(step: SubscriptionStep, edge: Edge, message: MessageTo<'
   if (!state) return;
   if (message.type === 'due') return sendNext(step, edge, { ...state, outstanding: undefined });
   if (state.queue.at(-1)?.final) return;
+  if (message.type === 'moved') {
+    // What was sent on the old flow may be lost, so the client is told the state again.
+    step.state = { ...state, client: message.client, outstanding: undefined };
+    step.setTimer('stalled', undefined);
+    return tellNotifier(step, step.state, state.expiresAt > step.now ? 'subscribe' : 'unsubscribe');
+  }
   sendNext(step, edge, { ...state, queue: [...state.queue, message].slice(-LONGEST_QUEUE) });
 }
 

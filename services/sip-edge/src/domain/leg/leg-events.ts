@@ -23,7 +23,8 @@ function actOnTimer(step: LegStep, edge: Edge, timer: string): void {
 
 function receiveEstablished(step: LegStep, edge: Edge, leg: EstablishedLeg, event: LegEvent): void {
   const isReply = event.type === 'accept' || event.type === 'reject';
-  if (isReply && leg.passedAnswers) step.state = { ...leg, passedAnswers: leg.passedAnswers - 1 };
+  if (event.type === 'moved') step.state = { ...leg, client: event.client };
+  else if (isReply && leg.passedAnswers) step.state = { ...leg, passedAnswers: leg.passedAnswers - 1 };
   else if (event.type === 'accept') answerOffer(step, edge, leg, event);
   else if (event.type === 'reject') refuseOffer(step, edge, leg, event.refusal);
   // A cancel here has crossed the client's 200.
