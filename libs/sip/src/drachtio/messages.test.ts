@@ -70,6 +70,18 @@ describeWithDrachtio('messages through a real server', () => {
     expect(statusOf(await bench.peer.inbox.next())).toBe(400);
   });
 
+  it('does not take a request for a merged copy of one that has been answered over TCP', async () => {
+    const bench = await openBench();
+    const wire = await bench.peer.connect();
+    for (const branch of [1, 2]) {
+      wire.send(
+        bench.peer.request('MESSAGE', { transport: 'tcp', viaParameters: `;branch=z9hG4bK-${branch}` }),
+      );
+      respond(await bench.requests.next(), 200);
+      expect(statusOf(await wire.inbox.next())).toBe(200);
+    }
+  });
+
   it('never sees a REFER outside a dialog', async () => {
     const bench = await openBench();
     bench.peer.send(bench.peer.request('REFER', { lines: ['Refer-To: <sip:a@example.org>'] }));

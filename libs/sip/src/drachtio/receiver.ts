@@ -17,7 +17,7 @@ import { responseTo } from '../message/response';
 import { guarded } from '../stack/context';
 import type { IncomingRequest, MalformedMessage } from '../stack/sip-stack';
 import { ackKey, mergeKey } from '../transaction/matching';
-import type { Flow } from '../transport/flow';
+import { isReliable, type Flow } from '../transport/flow';
 import { stampVia } from '../transport/return-path';
 import type { Connection } from './connection';
 import { hasLostBytes } from './content';
@@ -117,6 +117,9 @@ export class Receiver {
           pinned.accepted(request, flow);
           if (request.method === 'INVITE') this.awaitAck(incoming, response);
         }
+        // RFC 3261 17.2.2: over TCP the transaction ends here, and nothing can merge with it any more.
+        const hasEnded = isReliable(flow) && request.method !== 'INVITE' && response.status !== 482;
+        if (hasEnded) this.origins.delete(mergeKey(request) ?? '');
         release?.();
       },
       withheld: (response) => {
