@@ -168,7 +168,7 @@ describe('wilco serve', () => {
     const statusOf = async (path: string) => (await fetch(`http://127.0.0.1:${http}${path}`)).status;
     await expect.poll(() => statusOf('/healthz'), { timeout: 30_000 }).toBe(200);
     expect(await statusOf('/readyz')).toBe(503);
-    await program.kill('SIGTERM');
+    expect(await program.kill('SIGTERM')).toBe(0);
     await expect(statusOf('/healthz')).rejects.toThrow();
   });
 

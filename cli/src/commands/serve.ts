@@ -51,17 +51,19 @@ function banner(server: RunningServer): string {
 }
 
 async function serve(options: ServerOptions): Promise<void> {
+  // Until it serves, and it may wait long for NATS or Redis, it has nothing to finish.
+  let stop: (signal: string) => void = () => process.exit(0);
+  for (const name of ['SIGINT', 'SIGTERM']) process.once(name, () => stop(name));
   const server = await (
     await import('../server')
   ).startServer({ ...options, drachtioSecret: process.env.WILCO_DRACHTIO_SECRET });
   const { config, logger, sipPort, tlsPort, httpPort } = server;
   // One faulty request must not take the calls of this process with it.
   process.on('unhandledRejection', (error) => logger.error({ err: error }, 'unhandled rejection'));
-  const stop = (signal: string): void => {
+  stop = (signal) => {
     logger.info({ signal }, 'stopping');
     void server.stop().then(() => process.exit(0));
   };
-  process.once('SIGINT', stop).once('SIGTERM', stop);
 
   logger.info(
     { services: config.only, host: config.host, sipPort: sipPort || undefined, tlsPort, httpPort },

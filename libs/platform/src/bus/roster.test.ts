@@ -66,3 +66,14 @@ test('gives new work to an overloaded replica only if all are, and leaves it its
   await vi.advanceTimersByTimeAsync(0);
   expect(spare()).toEqual(new Set('abc'));
 });
+
+test('takes nobody for dead when a bus that has stalled delivers its own heartbeats first', async () => {
+  const stalled = vi.spyOn(bus, 'publish').mockImplementation(() => undefined);
+  await vi.advanceTimersByTimeAsync(6000);
+  const own = stalled.mock.calls.filter(([subject]) => subject.endsWith('.a'));
+  stalled.mockRestore();
+  expect(own).toHaveLength(6);
+  for (const message of own) bus.publish(...message);
+  await vi.advanceTimersByTimeAsync(0);
+  expect(rosters[0].isGone('c')).toBe(false);
+});

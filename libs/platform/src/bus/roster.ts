@@ -29,11 +29,14 @@ export class Roster {
         this.members.set(replica, { services, overloaded, lastBeat: this.beats });
         if (replica !== self && joining) this.beat();
       }),
-      bus.listen(echo, () => this.age()),
+      // A bus that has stalled returns our old beats in a rush, perhaps ahead of everyone else's.
+      bus.listen(echo, (sentAt) => {
+        if (performance.now() - Number(sentAt) < beatMs) this.age();
+      }),
     ];
     this.timer = setInterval(() => {
       this.beat();
-      bus.publish(echo, '');
+      bus.publish(echo, String(performance.now()));
     }, beatMs).unref();
   }
 
