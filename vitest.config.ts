@@ -8,11 +8,13 @@ const { paths } = JSON.parse(readFileSync(here('tsconfig.base.json'), 'utf8')).c
 // A poll ends as soon as it holds, so a long limit costs nothing and spares a busy machine.
 const expect = { poll: { timeout: 15_000 } };
 const project = (name, include, test = {}) => ({ extends: true, test: { name, include, expect, ...test } });
-const overSockets = { testTimeout: 60_000, hookTimeout: 120_000, fileParallelism: false };
+const overSockets = { testTimeout: 60_000, hookTimeout: 120_000 };
 
 export default defineConfig({
   resolve: { alias: Object.fromEntries(Object.entries(paths).map(([name, [file]]) => [name, here(file)])) },
   test: {
+    // Tests mostly wait, so two cores take three. Many more would start too many servers at once.
+    maxWorkers: 3,
     projects: [
       project('unit', ['{cli,libs,services}/**/*.test.ts'], { testTimeout: 30_000, hookTimeout: 30_000 }),
       project('system', ['test/system/**/*.test.ts'], overSockets),

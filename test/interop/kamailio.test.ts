@@ -1,5 +1,7 @@
+import { createSocket } from 'node:dgram';
+import { once } from 'node:events';
 import { McpttClient } from '@wilco/client';
-import { header, headerValues, withHeader } from '@wilco/sip';
+import { header, headerValues, serialiseMessage, withHeader } from '@wilco/sip';
 import {
   afterAll,
   beforeAll,
@@ -14,8 +16,9 @@ import { connect, expectToBeHeard, refusalOf, speech } from '../support/calls';
 import { Deployment, DOMAIN } from '../support/deployment';
 import { CORE_ADDRESS, startKamailio } from '../support/kamailio';
 import { freePort } from '../support/programs';
+import { SipPeer } from '../support/sip-peer';
 
-const NAMES = ['ann', 'ben', 'cat'];
+const NAMES = ['ann', 'ben', 'cat', 'dan'];
 const uri = (name) => `sip:${name}@${DOMAIN}`;
 /** The core's name for a subscriber is not its MCPTT ID. */
 const subscriber = (name) => `radio-${name}`;
@@ -108,10 +111,48 @@ describe.each([
     const invited = await (await ben.nextCall()).answered;
     expect(invited.info.callingUserId).toBe(uri('ann'));
 
-    const elsewhere = (request) => ({ ...request, uri: 'sip:anyone@127.0.0.4:9' });
-    expect(
-      (await call.refresh('UPDATE', { tamper: elsewhere }).catch(({ response }) => response)).reason,
-    ).toBe('Not Relayed');
+    const bystander = await SipPeer.open();
+    onTestFinished(() => bystander.close());
+    const elsewhere = (request) =>
+      withHeader({ ...request, uri: bystander.uri }, 'Route', `<${bystander.uri};lr>`);
+    expect((await call.refresh('UPDATE', { tamper: elsewhere })).status).toBe(200);
+    expect(bystander.received).toEqual([]);
+  });
+
+  test('a subscriber cannot smuggle an identity past the core', async () => {
+    await ready('cat');
+    const dan = await handset('dan');
+    await dan.logOn({ digest: digestOf('dan') });
+    const own = Number(/:(\d+)/.exec(dan.link.contactUri)[1]);
+    const headers = [['Event', 'poc-settings'], ['Expires', '0'], dan.link.contact];
+    const request = () =>
+      `${serialiseMessage(dan.createRequest('SUBSCRIBE', { headers }))}`.replace('Content-Length: 0\r\n', '');
+    const victim = `<${uri(subscriber('cat'))}>`;
+    // From now on, this socket is the registered one.
+    await dan.close();
+    const socket = createSocket('udp4').bind(own, '127.0.0.3');
+    onTestFinished(() => void socket.close());
+    await once(socket, 'listening');
+    const received = [];
+    socket.on('message', (bytes) => received.push(`${bytes}`));
+
+    const endings = [
+      `\r\n\r\r\n ,${victim}\r\n\r\n`,
+      `\r\nP-Asserted-Identity\u00a0: ${victim}\r\n\r\n`,
+      `\r\nP-Asserted-Identity\r\n : ${victim}\r\n\r\n`,
+      `\r\nP-Asserted-Identity : ${victim}\r\n\r\n`,
+      '\r\nCall-Info: last\r\n\r\n',
+    ];
+    for (const [index, ending] of endings.entries()) {
+      const text = request()
+        .replace('\r\n', `\r\nVia: SIP/2.0/UDP 127.0.0.3:${own};branch=z9hG4bK${index}\r\n`)
+        .replace(/Call-ID: .*/, `Call-ID: try-${index}-${port}`)
+        .replace('\r\n\r\n', ending);
+      socket.send(text, port, CORE_ADDRESS);
+    }
+    const notifies = () => received.filter((text) => text.startsWith('NOTIFY'));
+    await expect.poll(() => notifies().some((text) => text.includes('Call-ID: try-4'))).toBe(true);
+    for (const notify of notifies()) expect(notify).toContain(dan.clientId);
   });
 
   test('deregistering at the core logs the user off', async () => {

@@ -68,7 +68,9 @@ onEachDeployment(
         'sip:participating@example.org',
       );
       expect((await client.logOn({ headers })).status).toBe(200);
-      await client.logOff(headers);
+      expect((await client.logOff(headers)).status).toBe(401);
+      const challenge = (await client.logOff()).header('WWW-Authenticate');
+      await client.logOff(authorization(challenge, 'PUBLISH', 'sip:participating@example.org'));
     });
 
     scenario('answers a wrong password and an unknown identity alike', ann, async (world) => {

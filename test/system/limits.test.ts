@@ -111,4 +111,11 @@ onEachDeployment({ shapes: ['one process'], site: { sip: { limits, trustedPeers:
       expect(fromCore.map(({ status }) => status)).toEqual(Array(60).fill(200));
     },
   );
+
+  scenario('counts each kilobyte of a body as a request', {}, async (world) => {
+    const peer = await openPeer(world, { address: '127.0.0.21' });
+    const heavy = { parts: [['application/sdp', 'x'.repeat(7 * 1024)]] };
+    const responses = await Promise.all(Array.from({ length: 10 }, () => ask(peer, heavy)));
+    expect(responses.map(({ status }) => status)).toEqual([...Array(6).fill(200), ...Array(4).fill(503)]);
+  });
 });

@@ -239,6 +239,8 @@ onEachDeployment({ site: { sip: { trustedPeers: [CORE] } } }, (scenario) => {
           const forged = asserting(clients[index].identity).headers;
           expect(await intrusionsOn(dialog, direct, forged)).toEqual(FORBIDDEN);
           expect(await intrusionsOn(dialog, relayed, asserting(relayed.identity).headers)).toEqual(FORBIDDEN);
+          const notLoggedOn = asserting(world.uri('nobody')).headers;
+          expect(await intrusionsOn(dialog, relayed, notLoggedOn)).toEqual(FORBIDDEN);
         }
         // The intruders' CSeq numbers have not been taken up either.
         expect((await called.send('UPDATE')).outcome).toBe('200');

@@ -32,12 +32,12 @@ export class AddressPolicy {
   rulesFor(sdp: Endpoint, signallingAddress: string | undefined): PeerRules {
     const address = this.spell(sdp.address);
     const signalling = signallingAddress === undefined ? undefined : this.spell(signallingAddress);
+    const isOwn = (source: string): boolean => source === address || source === signalling;
     return {
+      isOwn,
       declared:
         address === undefined || this.denied.includes(address) ? undefined : { address, port: sdp.port },
-      mayLearn: (source) =>
-        (source === address || source === signalling || this.allowed.includes(source)) &&
-        !this.denied.includes(source),
+      mayLearn: (source) => (isOwn(source) || this.allowed.includes(source)) && !this.denied.includes(source),
       followsNat: this.followsNat,
       seemsNatted: signalling !== undefined && signalling !== address,
     };

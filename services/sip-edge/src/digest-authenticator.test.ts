@@ -23,3 +23,20 @@ test('takes no weaker algorithm than it offers, and no other user name', () => {
     403, 403,
   ]);
 });
+
+test('takes the same credentials once', () => {
+  const credentials = answerDigestChallenge([challenge], register, { username: 'ann', password: 'secret' });
+  const present = () =>
+    digest.refuse({ ...register, headers: [['Authorization', credentials]] }, origin, 1000);
+  expect([present(), present()?.status]).toEqual([undefined, 401]);
+});
+
+test('makes an address wait after ten wrong passwords for an identity, and only for that one', () => {
+  const attempt = (publicIdentity, password) => {
+    const credentials = answerDigestChallenge([challenge], register, { username: 'ann', password });
+    const request = { ...register, headers: [['Authorization', credentials]] };
+    return digest.refuse(request, { ...origin, publicIdentity }, 1000)?.status;
+  };
+  for (let count = 0; count < 10; count++) expect(attempt('sip:one@r', 'guess')).toBe(403);
+  expect([attempt('sip:one@r', 'secret'), attempt('sip:other@r', 'secret')]).toEqual([503, undefined]);
+});

@@ -4,9 +4,13 @@ import type { Platform } from '@wilco/platform';
 import { digestAlgorithmOf, digestChallenge, digestResponse, headerLines, parseDigest } from '@wilco/sip';
 import type { DigestParameters, SipHeader, SipRequest } from '@wilco/sip';
 import type { DigestSettings } from '@wilco/site';
+import { LRUCache } from 'lru-cache';
 import type { Reply } from './domain/reply';
 
 const NONCE_MS = 300_000;
+/** Wrong passwords for one identity from one address, after which it must wait. */
+const MOST_GUESSES = 10;
+const WAIT_SECONDS = 60;
 
 function isSame(one: string, other: string): boolean {
   const [a, b] = [Buffer.from(one), Buffer.from(other)];
@@ -15,10 +19,12 @@ function isSame(one: string, other: string): boolean {
 
 /**
  * RFC 3261 22.4 for direct clients. A nonce is signed and not stored, so a challenge leaves no state. It is good
- * only on the flow that got it, so overheard credentials are of no use on another.
+ * only on the flow that got it, and each response only once, so overheard credentials are of no use.
  */
 export class DigestAuthenticator {
   private readonly secret = randomBytes(32);
+  private readonly spent = new LRUCache<string, true>({ max: 100_000, ttl: NONCE_MS });
+  private readonly guesses = new LRUCache<string, number>({ max: 100_000, ttl: WAIT_SECONDS * 1000 });
 
   constructor(
     private readonly settings: DigestSettings,
@@ -39,8 +45,15 @@ export class DigestAuthenticator {
     if (!isSame(nonce, this.nonceFor(origin, issuedAt)) || now - issuedAt > NONCE_MS) {
       return this.challenge(origin, now, true);
     }
-    if (this.isProof(credentials, request, origin)) return undefined;
+    const response = credentials.get('response')?.toLowerCase() ?? '';
+    if (this.spent.has(response)) return this.challenge(origin, now, true);
+
     const { publicIdentity, route } = origin;
+    const guesser = `${route.flow.address} ${publicIdentity}`;
+    const guesses = this.guesses.get(guesser) ?? 0;
+    if (guesses >= MOST_GUESSES) return { status: 503, headers: [['Retry-After', String(WAIT_SECONDS)]] };
+    if (this.isProof(credentials, request, origin)) return void this.spent.set(response, true);
+    this.guesses.set(guesser, guesses + 1);
     this.logger.info({ publicIdentity, address: route.flow.address }, 'wrong SIP credentials');
     return { status: 403 };
   }

@@ -14,16 +14,21 @@ import { refreshAnswered } from './domain/leg/session-timer';
 import type { LegEffect, LegStep, SipLeg } from './domain/leg/sip-leg';
 import { refusing, type Reply } from './domain/reply';
 import type { Arrival } from './domain/trust';
-import { insist } from './insist';
+import { insisting } from './insist';
 import { LegTransactions } from './leg-transactions';
 import { askAsSender, ownerAt } from './senders';
+
+const MOST_WAITING_REQUESTS = 1000;
 
 /** The SIP dialogs of calls. A handler that resolves with nothing has held its request for a later answer. */
 export class Legs {
   private readonly records: RecordHost<'sip-leg', SipLeg, never, LegEffect>;
+  /** While the store is away, a stranger's BYE or ACK cannot be told from a client's. */
+  private readonly insist = insisting(MOST_WAITING_REQUESTS);
 
   constructor(private readonly context: EdgeContext) {
     const { edge, platform, stack } = context;
+    const insist = insisting();
     const apply: typeof this.records.apply = (leg, rule) => insist(() => this.records.apply(leg, rule));
     const transactions = new LegTransactions(edge, stack, {
       cancelled: (leg) => apply(leg, (step) => withdrawCall(step, edge, 'caller')),
@@ -65,7 +70,7 @@ export class Legs {
   async continue(received: Received, id: string): Promise<Reply | undefined> {
     const { edge } = this.context;
     if (received.request.method === 'BYE')
-      return insist(() => this.inDialog(received, id, (step) => receiveBye(step, edge)));
+      return this.insist(() => this.inDialog(received, id, (step) => receiveBye(step, edge)));
     if (received.request.method === 'PRACK')
       return this.inDialog(received, id, (step) => receivePrack(step, received.request));
     const { sdp } = received.bodies;
@@ -84,7 +89,7 @@ export class Legs {
       answer = sdp === undefined ? undefined : readSdp(sdp);
     } finally {
       // An ACK cannot be refused, so it counts even if its body is malformed.
-      await insist(() =>
+      await this.insist(() =>
         this.inDialog(arrival, id, (step) => void receiveAck(step, this.context.edge, request, answer)),
       );
     }

@@ -28,7 +28,7 @@ interface DialogOwner {
   readonly clientId: ClientId | undefined;
 }
 
-/** A core need not assert anyone in a dialog, and may assert an alias of the owner that is not bound here. */
+/** A core need not assert anyone in a dialog, but whoever it does assert must be logged on as the owner. */
 async function assertsAnotherUser(
   context: EdgeContext,
   arrival: Arrival,
@@ -39,7 +39,7 @@ async function assertsAnotherUser(
   const sender = await askAsSender(context, arrival, (origin) =>
     context.platform.ask(identify, { origin }, { affinity: origin.publicIdentity }),
   );
-  return 'user' in sender && sender.user !== user;
+  return !('user' in sender) || sender.user !== user;
 }
 
 /**

@@ -12,6 +12,7 @@ type StartLine = { method: string; uri: string } | { status: number; reason: str
 export interface Head {
   readonly start: StartLine | undefined;
   readonly headers: SipHeaders;
+  readonly ambiguous: boolean;
   readonly fault: readonly [cause: string, status?: ParseErrorStatus] | undefined;
 }
 
@@ -21,13 +22,19 @@ const REQUEST_LINE = /^\S+ +([a-z][a-z\d+.-]*:[^\s\0]+) +SIP\/(\d+\.\d+) *$/i;
 export function readHead(bytes: Buffer): Head {
   const lines = linesOf(bytes);
   const startLine = lines.shift() ?? '';
-  const { headers, fault: headerFault } = parseHeaderBlock(lines);
+  const { headers, fault: headerFault, ambiguous } = parseHeaderBlock(lines);
   const { start, fault } = readStartLine(startLine);
-  return { start, headers, fault: fault ?? (headerFault === undefined ? undefined : [headerFault]) };
+  return {
+    start,
+    headers,
+    ambiguous,
+    fault: fault ?? (headerFault === undefined ? undefined : [headerFault]),
+  };
 }
 
-/** Two lengths that differ are malformed: another parser might end the message elsewhere. */
+/** Two lengths that differ, or one in ambiguous headers, are malformed: another parser might end the message elsewhere. */
 export function declaredLength(head: Head): number | 'absent' | 'malformed' {
+  if (head.ambiguous) return 'malformed';
   const values = headerLines(head, 'Content-Length');
   if (values.length === 0) return 'absent';
   const length = Number(values[0]);

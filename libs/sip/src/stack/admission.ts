@@ -8,6 +8,9 @@ import { Allowances } from './allowances';
 
 const CALL_METHODS = new Set(['BYE', 'INVITE', 'UPDATE', 'PRACK']);
 
+/** Reading a body is most of the work, so a large one counts as several requests. */
+const costOf = ({ body }: SipRequest): number => Math.max(Math.floor(body.length / 1024), 1);
+
 const isInCall = (request: SipRequest): boolean =>
   CALL_METHODS.has(request.method) && toTagOf(request) !== undefined;
 
@@ -36,7 +39,9 @@ export class Admission {
     if (this.events.isExempt(flow)) return undefined;
     const key = keyOf(flow, inCall);
     const allowed =
-      inCall && request.method === 'BYE' ? this.allowances.has(key, now) : this.allowances.take(key, now);
+      inCall && request.method === 'BYE'
+        ? this.allowances.has(key, now)
+        : this.allowances.take(key, now, costOf(request));
     return allowed ? undefined : 'requestsPerSecond';
   }
 

@@ -27,11 +27,11 @@ export class Allowances {
     return this.bucketOf(source, now).credit >= ONE_REQUEST;
   }
 
-  /** Returns whether there was one to take. */
-  take(source: string, now: number): boolean {
+  /** Returns whether there was one to take. A dearer request runs the source into debt. */
+  take(source: string, now: number, requests = 1): boolean {
     const bucket = this.bucketOf(source, now);
     if (bucket.credit < ONE_REQUEST) return false;
-    bucket.credit -= ONE_REQUEST;
+    bucket.credit -= requests * ONE_REQUEST;
     return true;
   }
 

@@ -37,6 +37,18 @@ describe('the TCP framer', () => {
     expect(read(invite('a\r\n\r\nb') + invite())).toEqual(['message a\r\n\r\nb', 'message hello']);
   });
 
+  it('reads nothing more after a CR that a proxy could take for the end of the headers', () => {
+    const smuggler = invite().replace('\r\n\r\n', '\r\n\r\r\n more\r\n\r\n');
+    expect(read(smuggler + invite())).toEqual(['fatal 400 Control character in a header']);
+  });
+
+  it.each(['P-Asserted-Identity\u00a0: x', 'P-Asserted-Identity\v: x', 'P-Asserted-Identity\r\n : x'])(
+    'does not take %j for a header that a proxy would have removed',
+    (line) => {
+      expect(read(invite().replace('\r\n', `\r\n${line}\r\n`))).toEqual(['400 Malformed header line']);
+    },
+  );
+
   it('reads a message that comes one byte at a time', () => {
     expect(read(...invite())).toEqual(['message hello']);
   });

@@ -6,6 +6,7 @@ const nat = { address: '198.51.100.1', port: 61000 };
 const rules = (declared: Endpoint): PeerRules => ({
   declared,
   mayLearn: () => true,
+  isOwn: () => true,
   followsNat: true,
   seemsNatted: false,
 });
@@ -24,6 +25,13 @@ describe('the peer of a stream', () => {
     for (const peer of [new StreamPeer(), removed]) {
       expect([peer.admits(sdp), peer.destination]).toEqual([false, undefined]);
     }
+  });
+
+  it("gives way to the client's own address if it was learnt only through an allowed range, and not back", () => {
+    const neighbour = { address: '203.0.113.9', port: sdp.port };
+    const peer = learnt(neighbour, { isOwn: (address) => address === sdp.address });
+    expect([peer.admits(nat), peer.admits(sdp), peer.learn(sdp, 1)]).toEqual([false, true, true]);
+    expect([peer.destination, peer.admits(neighbour)]).toEqual([sdp, false]);
   });
 
   it('has moved only if the first packet is not from where the SDP says', () => {

@@ -8,6 +8,8 @@ export interface PeerRules {
   /** From the SDP. Absent if we cannot or must not send there. */
   readonly declared: Endpoint | undefined;
   mayLearn(address: string): boolean;
+  /** The client's SDP or signalling address, and not just one of a range that is allowed. */
+  isOwn(address: string): boolean;
   /** A peer behind a NAT may turn up on another port of its address. */
   readonly followsNat: boolean;
   /** Its SIP comes from another address than its SDP names. */
@@ -70,6 +72,10 @@ export class StreamPeer {
     const { state } = this;
     if (state.name === 'unconnected') return false;
     if (state.name === 'learning') return state.rules.mayLearn(source.address);
+    // A neighbour in the allowed range, who was only first, gives way to the client itself.
+    if (!state.rules.isOwn(state.peer.address) && state.rules.isOwn(source.address)) {
+      return state.rules.mayLearn(source.address);
+    }
     // A straggler from a client's former port must not lock out the very port that its SDP names.
     return (
       source.address === state.peer.address &&
@@ -92,7 +98,7 @@ export class StreamPeer {
   learn(source: Endpoint, now: number): boolean {
     const { state } = this;
     if (state.name === 'unconnected') return false;
-    if (state.name === 'learnt' && source.port === state.peer.port) {
+    if (state.name === 'learnt' && same(source, state.peer)) {
       state.heardAt = now;
       return false;
     }
@@ -102,10 +108,11 @@ export class StreamPeer {
       rules: state.rules,
       peer: { address: source.address, port: source.port },
       heardAt: now,
-      ...(state.name === 'learnt' && {
-        formerPort: state.peer.port,
-        contested: now - state.heardAt < ALIVE_MS,
-      }),
+      ...(state.name === 'learnt' &&
+        source.address === state.peer.address && {
+          formerPort: state.peer.port,
+          contested: now - state.heardAt < ALIVE_MS,
+        }),
     };
     return moved;
   }

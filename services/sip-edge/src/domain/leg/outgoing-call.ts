@@ -23,7 +23,7 @@ import {
   SUPPORTED,
   type Edge,
 } from '../edge';
-import { answerIn, streamsOf } from './client-media';
+import { streamsOf } from './client-media';
 import { firstDescription, sdpPart } from './description';
 import { dialogAfter, finalAnswer, MOST_PRACKS, receiveProvisional } from './early-dialogs';
 import { startSessionTimer } from './session-timer';
