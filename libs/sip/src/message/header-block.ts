@@ -60,12 +60,15 @@ function withoutTrailingSpace(text: string): string {
 
 function unfold(lines: readonly string[]): string[] {
   const unfolded: string[] = [];
+  // A header cannot be folded before its colon.
+  let hasColon = false;
   lines.forEach((whole, index) => {
     const line = isContinuation(lines[index + 1]) ? withoutTrailingSpace(whole) : whole;
-    // A header cannot be folded before its colon.
-    if (isContinuation(whole) && unfolded.at(-1)?.includes(':'))
-      unfolded[unfolded.length - 1] += ` ${line.trimStart()}`;
-    else if (line !== '') unfolded.push(line);
+    if (hasColon && isContinuation(whole)) unfolded[unfolded.length - 1] += ` ${line.trimStart()}`;
+    else if (line !== '') {
+      unfolded.push(line);
+      hasColon = line.includes(':');
+    }
   });
   return unfolded;
 }
