@@ -2,10 +2,8 @@ import type { LookupAddress } from 'node:dns';
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
 import { Resolver } from './resolver';
 
-const lookups = vi.hoisted(() => [] as ((error: Error | null, records?: LookupAddress[]) => void)[]);
-vi.mock('node:dns', () => ({
-  lookup: (_host: string, _options: unknown, done: (typeof lookups)[number]) => lookups.push(done),
-}));
+const lookups: ((error: Error | null, records?: LookupAddress[]) => void)[] = [];
+const newResolver = () => new Resolver(3000, (_host, _options, done) => lookups.push(done));
 
 beforeEach(() => {
   lookups.length = 0;
@@ -19,11 +17,11 @@ describe('the resolver', () => {
     ['2001:db8:0:0::1', '2001:db8::1'],
     ['::ffff:c000:201', '192.0.2.1'],
   ])('knows at once that %s is %s', (host, address) => {
-    expect(new Resolver(3000).resolve(host, 0)).toBe(address);
+    expect(newResolver().resolve(host, 0)).toBe(address);
   });
 
   it('shares a lookup that is under way, and prefers IPv4', async () => {
-    const resolver = new Resolver(3000);
+    const resolver = newResolver();
     const both = Promise.all([resolver.resolve('a.invalid', 0), resolver.resolve('a.invalid', 0)]);
     expect(lookups).toHaveLength(1);
     lookups[0]?.(null, [
@@ -34,7 +32,7 @@ describe('the resolver', () => {
   });
 
   it('asks again after a failure', async () => {
-    const resolver = new Resolver(3000);
+    const resolver = newResolver();
     const first = resolver.resolve('a.invalid', 4);
     lookups[0]?.(new Error('ENOTFOUND'));
     await expect(first).rejects.toThrow('ENOTFOUND');
@@ -44,7 +42,7 @@ describe('the resolver', () => {
   });
 
   it('gives up on a lookup that takes too long', async () => {
-    const pending = new Resolver(3000).resolve('a.invalid', 4);
+    const pending = newResolver().resolve('a.invalid', 4);
     vi.advanceTimersByTime(3000);
     await expect(pending).rejects.toThrow('DNS lookup timed out');
   });
