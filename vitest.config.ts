@@ -15,6 +15,8 @@ export default defineConfig({
   test: {
     // Tests mostly wait, so two cores take three. Many more would start too many servers at once.
     maxWorkers: 3,
+    // A worker loads our libraries once, and not again for each file.
+    isolate: false,
     projects: [
       project('unit', ['{cli,libs,services}/**/*.test.ts'], { testTimeout: 30_000, hookTimeout: 30_000 }),
       project('system', ['test/system/**/*.test.ts'], overSockets),
