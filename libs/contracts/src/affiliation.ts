@@ -21,6 +21,8 @@ export const userAffiliationMessageSchema = z.discriminatedUnion('type', [
   z.object({ type: z.literal('logged-off'), clientId: clientIdSchema.optional() }),
   /** 9.2.2.2.7: the group's answer to the `interest` with that revision. */
   z.object({ type: z.literal('decided'), group: groupIdSchema, revision: z.number(), accepted: z.boolean() }),
+  /** 9.2.2.2.13 and .14: how the request behind `affiliateImplicitly` has ended. */
+  z.object({ type: z.literal('implicit-settled'), request: z.string(), granted: z.boolean() }),
   ...subscriberMessages,
 ]);
 
@@ -31,6 +33,25 @@ export const groupAffiliationMessageSchema = z.object({
   clients: z.array(clientIdSchema),
   revision: z.number(),
 });
+
+/**
+ * 9.2.2.2.11 and .12. After `added` the entry counts against N2, and waits for `implicit-settled` with the same
+ * `request`. Asking again with that `request` changes nothing.
+ */
+export const affiliateImplicitly = query(
+  'affiliation',
+  'affiliate-implicitly',
+  z.object({
+    request: z.string(),
+    user: mcpttIdSchema,
+    clientId: clientIdSchema,
+    group: groupIdSchema,
+    maxAffiliations: z.number().optional(),
+    /** An authorised priority request, which the site lets exceed N2. */
+    mayExceed: z.boolean(),
+  }),
+  z.object({ outcome: z.enum(['already', 'added', 'too-many']) }),
+);
 
 const affiliatedMember = z.object({ user: mcpttIdSchema, clients: z.array(clientIdSchema) });
 export type AffiliatedMember = z.infer<typeof affiliatedMember>;

@@ -32,5 +32,9 @@ export const getServiceConfiguration = query(
 /** Cached copies of these documents may be out of date. */
 export const documentsChanged = broadcast(
   'documents-changed',
-  z.object({ documents: z.enum(['groups', 'users']) }),
+  z.object({
+    documents: z.enum(['groups', 'users']),
+    /** The groups or users that were added, changed or removed. Absent: any may have been. */
+    ids: z.array(z.string()).optional(),
+  }),
 );

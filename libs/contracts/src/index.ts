@@ -1,9 +1,11 @@
 export * from './address';
 export * from './affiliation';
+export * from './controlling-function';
 export * from './documents';
 export * from './leg';
 export * from './mailboxes';
 export * from './media';
+export * from './notice';
 export * from './origin';
 export * from './participating-function';
 export * from './refusal';
@@ -11,3 +13,4 @@ export * from './replicas';
 export * from './subjects';
 export * from './subscription';
 export * from './overload';
+export * from './talker';

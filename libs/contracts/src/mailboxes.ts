@@ -1,7 +1,9 @@
 import { z } from 'zod';
 import { groupAffiliationMessageSchema, userAffiliationMessageSchema } from './affiliation';
+import { callSessionMessageSchema, groupCallMessageSchema } from './controlling-function';
 import { legMessages } from './leg';
-import { mediaReports, mediaSessionMessageSchema } from './media';
+import { mediaSessionMessageSchema } from './media';
+import { noticeSchema } from './notice';
 import { originSchema } from './origin';
 import { publicIdentityMessageSchema, servedUserMessageSchema } from './participating-function';
 import { operation, type Operation, type ServiceName } from './subjects';
@@ -23,16 +25,18 @@ export const MAILBOXES = {
     service: 'sip-edge',
     message: z.discriminatedUnion('type', [notifySchema, timerDue, moved]),
   },
+  'sip-notices': {
+    service: 'sip-edge',
+    message: z.discriminatedUnion('type', [noticeSchema.extend({ client: originSchema }), timerDue, moved]),
+  },
   'sip-registration': { service: 'sip-edge', message: z.never() },
   'issuer-keys': { service: 'participating-function', message: z.never() },
   'public-identity': { service: 'participating-function', message: publicIdentityMessageSchema },
   'served-user': { service: 'participating-function', message: servedUserMessageSchema },
   'user-affiliation': { service: 'affiliation', message: userAffiliationMessageSchema },
   'group-affiliation': { service: 'affiliation', message: groupAffiliationMessageSchema },
-  'group-call': {
-    service: 'controlling-function',
-    message: z.discriminatedUnion('type', [...legMessages, ...mediaReports]),
-  },
+  'group-call': { service: 'controlling-function', message: groupCallMessageSchema },
+  'call-session': { service: 'controlling-function', message: callSessionMessageSchema },
   'media-session': { service: 'media', message: mediaSessionMessageSchema },
 } as const satisfies Record<string, { service: ServiceName; message: z.ZodType }>;
 

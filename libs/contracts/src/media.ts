@@ -1,6 +1,7 @@
 import { floorTimersSchema, mcpttIdSchema, mediaDescriptionSchema, speechFormatSchema } from '@wilco/mcptt';
 import { z } from 'zod';
 import { addressSchema } from './address';
+import { talkerSchema } from './talker';
 
 const leg = z.string();
 
@@ -17,12 +18,31 @@ const participant = z.object({
   receiveOnly: z.boolean(),
   /** The negotiated `mc_priority`. */
   maxPriority: z.number().optional(),
+  /** It negotiated `mc_queueing`. */
+  queueing: z.boolean().optional(),
+  /** It may talk beside others in a multi-talker group. */
+  multiTalker: z.boolean().optional(),
+  /** It came to a call that was running (TS 24.380 6.3.5.2.2). */
+  joinsLate: z.boolean().optional(),
+  talker: talkerSchema.optional(),
   /** Our `mc_floor_ssrc`, if the client offered one. */
   localFloorSsrc: z.number().optional(),
-  /** TS 24.379 6.4: its INVITE is also a Floor Request. */
+  /** TS 24.379 6.4: its INVITE, or the re-INVITE that raises its priority, is also a Floor Request. */
   implicitRequest: z.boolean(),
   /** It has not had our SDP answer yet, so floor messages for it wait for `confirm`. */
   awaitsAnswer: z.boolean(),
+});
+
+/** How a call's floor is shared. */
+const floorPolicy = z.object({
+  queueDepth: z.number().optional(),
+  maxQueueWaitMs: z.number().optional(),
+  audioCutIn: z.boolean().optional(),
+  dualFloor: z.boolean().optional(),
+  /** Above 1: a multi-talker group. */
+  maxTalkers: z.number().optional(),
+  /** A broadcast call: the only user who may talk. */
+  broadcaster: mcpttIdSchema.optional(),
 });
 
 /** From the controlling function. The record's id is the call's. */
@@ -31,16 +51,32 @@ export const mediaSessionMessageSchema = z.discriminatedUnion('type', [
     type: z.literal('open'),
     controller: addressSchema('group-call'),
     timers: floorTimersSchema,
-    /** T4. */
-    hangTimerMs: z.number(),
+    /** T4. A chat group has none. */
+    hangTimerMs: z.number().optional(),
+    policy: floorPolicy.optional(),
   }),
+  /** The group's state, and the users whose floor requests rank with it. At first a call is normal. */
+  z.object({
+    type: z.literal('prioritise'),
+    level: z.enum(['normal', 'imminent-peril', 'emergency']),
+    users: z.array(mcpttIdSchema),
+  }),
+  /** Changes to a participant that leave its streams as they are. */
+  participant
+    .pick({ leg: true, receiveOnly: true, maxPriority: true, multiTalker: true, talker: true })
+    .extend({ type: z.literal('update') }),
   /** Answered by `ports-reserved`, or by `media-lost` if this replica does not hold the call. */
   z.object({ type: z.literal('reserve-ports'), controller: addressSchema('group-call'), legs: z.array(leg) }),
   /**
    * Participants enter together, before any implicit request is weighed. A leg that is in already takes the
    * new description. Each that `awaitsAnswer` is answered by `media-connected`.
    */
-  z.object({ type: z.literal('connect'), participants: z.array(participant) }),
+  z.object({
+    type: z.literal('connect'),
+    participants: z.array(participant),
+    /** An unconfirmed answer (TS 24.380 6.3.2.2): voice is kept until another user enters. */
+    buffers: z.boolean().optional(),
+  }),
   z.object({ type: z.literal('confirm'), leg }),
   z.object({ type: z.literal('drop'), leg }),
   z.object({ type: z.literal('close') }),
@@ -64,6 +100,8 @@ export const mediaReports = [
     type: z.literal('media-connected'),
     leg,
     floorGranted: z.boolean(),
+    /** Its implicit request was not granted, but stands: it is queued, or pre-empts. */
+    requestPending: z.boolean().optional(),
     /** With a grant: the value for `mc_ssrc` in the answer (TS 24.380 14.3.6). */
     talkerSsrc: z.number().optional(),
   }),
@@ -75,6 +113,8 @@ export const mediaReports = [
   }),
   /** The client keeps sending voice after repeated Floor Revokes (6.3.5.7). */
   report.extend({ type: z.literal('revoke-ignored'), leg }),
+  /** The broadcaster has stopped talking, and all of its voice has gone out (TS 24.379 4.12). */
+  report.extend({ type: z.literal('broadcast-over') }),
   report.extend({ type: z.literal('media-lost') }),
 ] as const;
 

@@ -8,6 +8,7 @@ import {
 } from '@wilco/mcptt';
 import { z } from 'zod';
 import { legMessages } from './leg';
+import { noticeSchema } from './notice';
 import { originSchema } from './origin';
 import { refusedOr } from './refusal';
 import { operation, query } from './subjects';
@@ -71,6 +72,9 @@ export const authoriseSubscription = query(
 export const servedUserMessageSchema = z.discriminatedUnion('type', [
   ...legMessages,
   ...subscriberMessages,
+  noticeSchema,
+  /** From the user's aliases, after each change: all that are active now. */
+  z.object({ type: z.literal('aliases-changed'), active: z.array(z.string()) }),
   /** The core now vouches for another user under this public identity. */
   z.object({ type: z.literal('displaced'), publicIdentity: publicIdentitySchema }),
 ]);

@@ -1,4 +1,4 @@
-import { warningText, type WarningCode } from '@wilco/mcptt';
+import { mcpttInfoSchema, warningText, type WarningCode } from '@wilco/mcptt';
 import { z } from 'zod';
 
 export const refusalSchema = z.object({
@@ -7,6 +7,8 @@ export const refusalSchema = z.object({
   warnings: z.array(z.string()).optional(),
   retryAfterSeconds: z.number().optional(),
   minExpires: z.number().optional(),
+  /** The body of the response: the state that stands (TS 24.379 6.3.3.1.14). */
+  info: mcpttInfoSchema.optional(),
   /** The check that refused, for logs. Never sent to the client. */
   check: z.string().optional(),
 });

@@ -21,7 +21,7 @@ export interface Operation<Request, Response> {
   readonly subject: string;
   readonly request: z.ZodType<Request>;
   readonly response: z.ZodType<Response>;
-  /** It changes nothing, so it is asked again if its replica dies before answering. */
+  /** Doing it twice does no harm, so it is asked again if its replica dies before answering. */
   readonly repeatable?: true;
 }
 
@@ -43,7 +43,7 @@ export function operation<Request, Response>(
   return { service, subject: `${PREFIX}.${service}.${name}`, request, response };
 }
 
-/** An operation that changes nothing. */
+/** An operation that changes nothing, or nothing more when it is repeated. */
 export const query: typeof operation = (...definition) => ({ ...operation(...definition), repeatable: true });
 
 export function broadcast<Event>(name: string, event: z.ZodType<Event>): Broadcast<Event> {

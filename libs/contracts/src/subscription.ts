@@ -1,8 +1,15 @@
-import { affiliationPidfSchema, clientIdSchema, mcpttIdSchema, pocSettingsEntitySchema } from '@wilco/mcptt';
+import {
+  affiliationPidfSchema,
+  clientIdSchema,
+  conferenceInfoSchema,
+  groupIdSchema,
+  mcpttIdSchema,
+  pocSettingsEntitySchema,
+} from '@wilco/mcptt';
 import { z } from 'zod';
 import { addressSchema } from './address';
 
-export const eventPackageSchema = z.enum(['presence', 'poc-settings']);
+export const eventPackageSchema = z.enum(['presence', 'poc-settings', 'conference']);
 
 export const subscriptionSchema = z.object({
   /** The edge's end of the subscription. */
@@ -13,6 +20,8 @@ export const subscriptionSchema = z.object({
   event: eventPackageSchema,
   /** Whose state is wanted. */
   about: mcpttIdSchema,
+  /** With `conference`: the call whose participants are wanted. */
+  call: z.object({ group: groupIdSchema, session: z.string() }).optional(),
   /** TS 24.379 9.3.2.2: only these clients. */
   filter: z.array(clientIdSchema).optional(),
 });
@@ -29,6 +38,7 @@ export const notifySchema = z.object({
   final: z.boolean(),
   affiliations: affiliationPidfSchema.optional(),
   settings: z.array(pocSettingsEntitySchema).optional(),
+  conference: conferenceInfoSchema.optional(),
 });
 
 export type EventPackage = z.infer<typeof eventPackageSchema>;

@@ -8,3 +8,4 @@ export type * from './site';
 export * from './site-error';
 export * from './verification-keys';
 export type { KeyKeeper } from './issuer-keys';
+export type { AffiliationSettings, CallSettings, PriorityExceptions } from './call-settings';

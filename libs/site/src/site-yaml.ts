@@ -3,6 +3,7 @@ import { readAuthSettings } from './auth-settings';
 import { readBriefFloor } from './brief-floor';
 import { readBriefGroups } from './brief-groups';
 import { readBriefUsers, type BriefUser } from './brief-users';
+import { readAffiliationSettings, readCallSettings } from './call-settings';
 import { readText } from './files';
 import type { Findings } from './findings';
 import { readMediaSettings } from './media-settings';
@@ -14,7 +15,6 @@ import { readSipSettings } from './sip-settings';
 import type { PublicServiceIdentities, SiteSettings } from './site';
 import { Field } from './yaml/field';
 import { keysOf } from './yaml/keys';
-import { seconds } from './yaml/scalars';
 import { parseYaml } from './yaml/source';
 
 export interface SiteYaml {
@@ -25,7 +25,6 @@ export interface SiteYaml {
   readonly groups: Sourced<GroupDocument>[];
 }
 
-const DEFAULT_RING_SECONDS = 30;
 /** Lets the rest of the file be checked when the domain is faulty. */
 const STAND_IN_DOMAIN = 'domain.invalid';
 
@@ -62,6 +61,7 @@ export async function readSiteYaml(file: string, findings: Findings): Promise<Si
     'psi',
     'sip',
     'calls',
+    'affiliation',
     'floor',
     'media',
     'partners',
@@ -71,11 +71,11 @@ export async function readSiteYaml(file: string, findings: Findings): Promise<Si
   const writtenDomain = site.domain.required(domainName);
   const domain = writtenDomain ?? STAND_IN_DOMAIN;
   const auth = await readAuthSettings(site.auth, findings);
-  const calls = keysOf(site.calls, ['ringSeconds']);
   const optionalSettings = {
     psi: readPublicServiceIdentities(site.psi, domain),
     sip: await readSipSettings(site.sip, domain, findings),
-    calls: { ringSeconds: calls.ringSeconds.value(seconds) ?? DEFAULT_RING_SECONDS },
+    calls: readCallSettings(site.calls),
+    affiliation: readAffiliationSettings(site.affiliation),
     media: readMediaSettings(site.media),
     partners: readPartners(site.partners, domain),
   };

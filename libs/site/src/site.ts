@@ -1,6 +1,7 @@
 import type { GroupDocument, ServiceConfiguration, User } from '@wilco/mcptt';
 import type { SipLimits } from '@wilco/sip';
 import type { JSONWebKeySet } from 'jose';
+import type { AffiliationSettings, CallSettings } from './call-settings';
 import type { DigestSettings } from './digest-settings';
 import type { MediaSettings } from './media-settings';
 import type { SiteFault } from './site-error';
@@ -62,7 +63,8 @@ export interface SiteSettings {
   readonly auth: AuthSettings;
   readonly psi: PublicServiceIdentities;
   readonly sip: SipSettings;
-  readonly calls: { readonly ringSeconds: number };
+  readonly calls: CallSettings;
+  readonly affiliation: AffiliationSettings;
   readonly media: MediaSettings;
   readonly partners: Partner[];
 }

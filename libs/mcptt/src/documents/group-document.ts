@@ -64,6 +64,8 @@ export const groupDocumentSchema = z.object({
   audioCutIn: z.boolean().default(false),
   multiTalker: z.boolean().default(false),
   maxTalkers: count.optional(),
+  /** Local policy, which no XML document holds. Absent, the site's setting decides. */
+  dualFloor: z.boolean().optional(),
   /** Present when this is a temporary group. */
   temporary: z.object({ constituents: z.array(groupIdSchema) }).optional(),
   /** Present while this group is part of a temporary group. */
