@@ -29,12 +29,14 @@ export const getServiceConfiguration = query(
   serviceConfigurationSchema,
 );
 
+const documentsChangeSchema = z.object({
+  /** With `users`, the service configuration may have changed too. */
+  documents: z.enum(['groups', 'users']),
+  /** The groups or users that were added, changed or removed. Absent: any may have been. */
+  ids: z.array(z.string()).optional(),
+});
+
+export type DocumentsChange = z.infer<typeof documentsChangeSchema>;
+
 /** Cached copies of these documents may be out of date. */
-export const documentsChanged = broadcast(
-  'documents-changed',
-  z.object({
-    documents: z.enum(['groups', 'users']),
-    /** The groups or users that were added, changed or removed. Absent: any may have been. */
-    ids: z.array(z.string()).optional(),
-  }),
-);
+export const documentsChanged = broadcast('documents-changed', documentsChangeSchema);

@@ -1,9 +1,11 @@
+import { documentsChanged } from '@wilco/contracts';
 import type { Broadcast, Bundle, Operation, RecordKind, ServiceName } from '@wilco/contracts';
-import type { Bus } from '../bus/bus';
-import { announce } from '../bus/events';
+import type { Bus, Unsubscribe } from '../bus/bus';
+import { announce, hear } from '../bus/events';
 import type { AskOptions, Requester } from '../bus/requester';
 import type { Roster } from '../bus/roster';
 import type { Config } from '../config';
+import { messageOf } from '../errors';
 import type { Logger } from '../logger';
 import type { Metrics } from '../metrics';
 import type { PostOffice } from '../records/post-office';
@@ -38,6 +40,7 @@ export class Platform {
   readonly replica: string;
   private readonly hosts = new Map<string, AnyHost>();
   private readonly checks: (() => string | undefined)[] = [];
+  private readonly hearings: Unsubscribe[] = [];
 
   constructor(
     service: ServiceName,
@@ -60,6 +63,24 @@ export class Platform {
 
   announce<Event>(broadcast: Broadcast<Event>, event: Event): void {
     announce(this.shared.bus, broadcast, event);
+  }
+
+  /**
+   * Every replica hears each event, at most once. A handler that fails is logged. For `documentsChanged`,
+   * `documents` already gives the new documents.
+   */
+  hear<Event>(broadcast: Broadcast<Event>, handler: (event: Event) => void | Promise<void>): void {
+    const { subject } = broadcast;
+    const listener = (event: Event): void => {
+      new Promise<void>((resolve) => resolve(handler(event))).catch((error: unknown) =>
+        this.logger.error({ subject, cause: messageOf(error) }, 'could not act on an event'),
+      );
+    };
+    this.hearings.push(
+      subject === documentsChanged.subject
+        ? this.documents.afterChange((change) => listener(change as Event))
+        : hear(this.shared.bus, broadcast, listener),
+    );
   }
 
   /** A replica for new work. */
@@ -109,6 +130,7 @@ export class Platform {
   }
 
   async stopHosts(): Promise<void> {
+    for (const stopHearing of this.hearings.splice(0)) stopHearing();
     await Promise.all([...this.hosts.values()].map((host) => host.stop()));
   }
 }
