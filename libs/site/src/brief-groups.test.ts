@@ -1,6 +1,6 @@
 import { groupAllows, type GroupDocument, type GroupRight } from '@wilco/mcptt';
 import { assert, describe, expect, it } from 'vitest';
-import { briefSite, faultsOf, siteYaml } from './test-site';
+import { briefSite, faultsOf, siteYaml, warningsOf } from './test-site';
 
 const withYard = (options: string): string => `users: [ida, jon]\ngroups:\n  yard: ${options}`;
 
@@ -48,7 +48,68 @@ describe('a brief group', () => {
     expect(allowed(group, 'emergencyCall')).toEqual([true, true]);
   });
 
+  it('takes the rules of set-up and the time limits', async () => {
+    const group =
+      await yard(`{ members: [ida, jon: { affiliationRequired: true }], priority: 9, minimumToStart: 1,
+      minimumAffiliated: 2, requiredMembersSeconds: 2.5, withoutRequiredMembers: abandon, maxDurationSeconds: 60,
+      emergencySeconds: 30, imminentPerilSeconds: 20, preconfiguredUseOnly: true }`);
+    expect(group).toMatchObject({
+      members: [{ affiliationRequired: false }, { affiliationRequired: true }],
+      priority: 9,
+      minimumToStart: 1,
+      minimumAffiliated: 2,
+      requiredMembersTimeoutMs: 2_500,
+      onRequiredMembersTimeout: 'abandon',
+      maxDurationMs: 60_000,
+      emergencyTimeoutMs: 30_000,
+      imminentPerilTimeoutMs: 20_000,
+      preconfiguredUseOnly: true,
+    });
+  });
+
+  it('takes a way to share the floor', async () => {
+    expect(await yard('{ audioCutIn: true }')).toMatchObject({ audioCutIn: true, multiTalker: false });
+    expect(await yard('{ dualFloor: true }')).toMatchObject({ dualFloor: true });
+    expect(await yard('{ members: [ida, jon: { multiTalker: false }], maxTalkers: 2 }')).toMatchObject({
+      multiTalker: true,
+      maxTalkers: 2,
+      members: [{ multiTalker: true }, { multiTalker: false }],
+    });
+  });
+
+  it.each(['emergencyCall', 'emergencyAlert', 'imminentPerilCall', 'conferenceState'])(
+    'gives %s only to those listed',
+    async (right) => {
+      expect(allowed(await yard(`{ members: [ida, jon], ${right}: [jon] }`), right)).toEqual([false, true]);
+    },
+  );
+
   it.each([
+    [
+      'members: [ida: { required: true }, jon: { required: true }], maxParticipants: 1',
+      '2 required members, but room for 1',
+    ],
+    ['members: [ida, jon], minimumToStart: 2', '2 members must answer, and at most 1 can'],
+    ['members: [ida, jon], minimumToStart: 1, maxParticipants: 1', 'at most 0 can'],
+    ['members: [ida, jon], minimumAffiliated: 3', '3 members must be affiliated, and it has 2'],
+    ['audioCutIn: true, maxTalkers: 2', 'audio cut-in and several talkers, which exclude each other'],
+    ['dualFloor: true, maxTalkers: 2', 'several talkers and dual floor'],
+    ['members: [ida: { multiTalker: true }]', 'one talker at a time'],
+    ['members: [ida: { required: true }], kind: chat', 'waits for no required member'],
+  ])('gets a warning with %j', async (options, cause) => {
+    expect(warningsOf(await briefSite(withYard(`{ ${options} }`)))).toEqual([
+      expect.stringMatching(`^site.yaml:5: sip:yard@rail.example .*${cause}`),
+    ]);
+  });
+
+  it('gets no warning when its limits are only just met', async () => {
+    const options =
+      '{ members: [ida: { required: true }, jon: { required: true }], maxParticipants: 2, minimumToStart: 1, minimumAffiliated: 2 }';
+    expect(warningsOf(await briefSite(withYard(options)))).toEqual([]);
+  });
+
+  it.each([
+    ['{ withoutRequiredMembers: wait }', 'must be one of proceed, abandon'],
     ['{ member: [ida] }', 'did you mean "members"?'],
     ['{ kind: open }', 'must be one of prearranged, chat'],
     ['[ida, ida]', 'ida is already a member on line 5'],

@@ -36,7 +36,7 @@ function rightNamed(name: Field): ProfileRight | undefined {
 }
 
 /** The defaults, changed by `right: true|false` pairs. */
-export function readBriefRights(field: Field): ProfileRight[] {
+export function readBriefRights(field: Field): { rights: ProfileRight[]; withheld: ProfileRight[] } {
   const rights = new Set(DEFAULT_RIGHTS);
   const changed = new Set<ProfileRight>();
   for (const { key, value } of field.pairs()) {
@@ -47,5 +47,5 @@ export function readBriefRights(field: Field): ProfileRight[] {
     if (value.required(boolean)) rights.add(right);
     else rights.delete(right);
   }
-  return [...rights];
+  return { rights: [...rights], withheld: [...changed].filter((right) => !rights.has(right)) };
 }

@@ -7,8 +7,10 @@ import {
 } from '@wilco/mcptt';
 import { withoutDuplicates } from './duplicates';
 import { Findings } from './findings';
+import { checkGroups } from './group-checks';
 import { findLayout } from './layout';
 import { checkReferencesToGroups, checkReferencesToUsers } from './references';
+import { assembleAliases, withBriefFloor } from './service-configuration';
 import type { Site } from './site';
 import { SiteError } from './site-error';
 import { readSiteYaml } from './site-yaml';
@@ -33,13 +35,17 @@ export async function loadSite(directory: string): Promise<Site> {
     findings,
   );
   const groups = sourcedGroups.map(({ document }) => document);
+  checkGroups(sourcedGroups, findings);
+  const sourcedAliases = assembleAliases(configuration.documents[0], yaml?.aliases ?? [], findings);
+  const aliases = sourcedAliases.map(({ document }) => document);
   const { users, profiles } = assembleUsers(
     { xml: xmlProfiles.documents, brief: yaml?.users ?? [] },
-    groups,
+    { groups, aliases },
     findings,
   );
   // A file that could not be read may be the one that defines what seems to be missing.
-  if (yaml && xmlProfiles.complete) checkReferencesToUsers(sourcedGroups, profiles, findings);
+  if (yaml && xmlProfiles.complete)
+    checkReferencesToUsers({ groups: sourcedGroups, aliases: sourcedAliases }, profiles, findings);
   if (yaml && xmlGroups.complete) checkReferencesToGroups(sourcedGroups, profiles, findings);
 
   const { faults, warnings } = findings;
@@ -50,7 +56,7 @@ export async function loadSite(directory: string): Promise<Site> {
     settings: yaml.settings,
     users,
     groups,
-    serviceConfiguration: { ...service, floor: { ...service.floor, ...yaml.floor } },
+    serviceConfiguration: { ...withBriefFloor(service, yaml.floor), functionalAliases: aliases },
     warnings,
   };
 }

@@ -1,4 +1,10 @@
-import { closestName, memberOf, type GroupDocument, type UserProfile } from '@wilco/mcptt';
+import {
+  closestName,
+  memberOf,
+  type FunctionalAlias,
+  type GroupDocument,
+  type UserProfile,
+} from '@wilco/mcptt';
 import type { Findings } from './findings';
 import type { Origin, Sourced } from './origin';
 
@@ -29,7 +35,10 @@ function referenceCheck(
 }
 
 export function checkReferencesToUsers(
-  groups: readonly Sourced<GroupDocument>[],
+  {
+    groups,
+    aliases,
+  }: { groups: readonly Sourced<GroupDocument>[]; aliases: readonly Sourced<FunctionalAlias>[] },
   profiles: readonly Sourced<UserProfile>[],
   findings: Findings,
 ): void {
@@ -41,6 +50,20 @@ export function checkReferencesToUsers(
   for (const { document, origin } of groups) {
     const named = [...document.members.map(({ id }) => id), ...document.rules.flatMap(({ users }) => users)];
     for (const user of new Set(named)) check(user, origin);
+  }
+  const users = new Set(profiles.map(({ document }) => document.user));
+  const listed = new Set(
+    profiles.flatMap(({ document }) => document.functionalAliases.map((id) => `${document.user} ${id}`)),
+  );
+  for (const { document: alias, origin } of aliases) {
+    for (const user of alias.users) {
+      check(user, origin);
+      if (users.has(user) && !listed.has(`${user} ${alias.id}`))
+        findings.warn(
+          origin(user),
+          `${user} cannot activate ${alias.id}: the profile's <FunctionalAliasList> lacks it`,
+        );
+    }
   }
 }
 

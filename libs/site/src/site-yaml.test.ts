@@ -29,7 +29,14 @@ describe('the settings of site.yaml', () => {
         sessionExpiresSeconds: 1800,
         minSessionExpiresSeconds: 90,
       },
-      calls: { ringSeconds: 30 },
+      calls: {
+        ringSeconds: 30,
+        unconfirmedAnswer: true,
+        endWhenInitiatorLeaves: false,
+        dualFloor: false,
+        priorityExceptions: { maxAffiliations: true, maxGroupCalls: true, overload: true },
+      },
+      affiliation: { keepBy: 'order' },
       media: { allowedSources: [], deniedDestinations: [] },
       partners: [],
     });

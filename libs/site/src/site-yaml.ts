@@ -1,6 +1,7 @@
-import type { FloorTimers, GroupDocument } from '@wilco/mcptt';
+import type { FunctionalAlias, GroupDocument } from '@wilco/mcptt';
 import { readAuthSettings } from './auth-settings';
-import { readBriefFloor } from './brief-floor';
+import { readBriefAliases } from './brief-aliases';
+import { readBriefFloor, type BriefFloor } from './brief-floor';
 import { readBriefGroups } from './brief-groups';
 import { readBriefUsers, type BriefUser } from './brief-users';
 import { readAffiliationSettings, readCallSettings } from './call-settings';
@@ -20,7 +21,8 @@ import { parseYaml } from './yaml/source';
 export interface SiteYaml {
   /** Undefined when a required setting is missing or faulty. */
   readonly settings: SiteSettings | undefined;
-  readonly floor: Partial<FloorTimers>;
+  readonly floor: BriefFloor;
+  readonly aliases: Sourced<FunctionalAlias>[];
   readonly users: BriefUser[];
   readonly groups: Sourced<GroupDocument>[];
 }
@@ -67,6 +69,7 @@ export async function readSiteYaml(file: string, findings: Findings): Promise<Si
     'partners',
     'users',
     'groups',
+    'aliases',
   ]);
   const writtenDomain = site.domain.required(domainName);
   const domain = writtenDomain ?? STAND_IN_DOMAIN;
@@ -82,6 +85,7 @@ export async function readSiteYaml(file: string, findings: Findings): Promise<Si
   return {
     settings: auth && writtenDomain !== undefined ? { domain, auth, ...optionalSettings } : undefined,
     floor: readBriefFloor(site.floor),
+    aliases: readBriefAliases(site.aliases, domain),
     users: readBriefUsers(site.users, domain),
     groups: readBriefGroups(site.groups, domain),
   };

@@ -1,4 +1,4 @@
-import type { GroupDocument, GroupId, McpttId, User, UserProfile } from '@wilco/mcptt';
+import type { FunctionalAlias, GroupDocument, McpttId, User, UserProfile } from '@wilco/mcptt';
 import type { BriefUser } from './brief-users';
 import { withoutDuplicates } from './duplicates';
 import type { Findings } from './findings';
@@ -9,22 +9,42 @@ export interface Users {
   readonly profiles: Sourced<UserProfile>[];
 }
 
-function groupsByMember(groups: readonly GroupDocument[]): Map<McpttId, GroupId[]> {
-  const memberships = new Map<McpttId, GroupId[]>();
-  for (const group of groups) {
-    for (const { id } of group.members) {
-      const known = memberships.get(id);
-      if (known) known.push(group.id);
-      else memberships.set(id, [group.id]);
+const TAKEOVER = 'allow-takeover-functional-alias-other-user';
+
+function byUser<T>(things: readonly T[], usersOf: (thing: T) => McpttId[]): Map<McpttId, T[]> {
+  const index = new Map<McpttId, T[]>();
+  for (const thing of things) {
+    for (const user of usersOf(thing)) {
+      const known = index.get(user);
+      if (known) known.push(thing);
+      else index.set(user, [thing]);
     }
   }
-  return memberships;
+  return index;
+}
+
+/** A brief profile lists the groups and aliases that name its user, and may take over an alias that allows it. */
+function completed(
+  { document, withheld }: BriefUser,
+  groups: GroupDocument[] = [],
+  aliases: FunctionalAlias[] = [],
+): UserProfile {
+  const takesOver = aliases.some(({ allowTakeover }) => allowTakeover) && !withheld.includes(TAKEOVER);
+  return {
+    ...document,
+    groups: groups.map(({ id }) => id),
+    functionalAliases: aliases.map(({ id }) => id),
+    rights: takesOver ? [...new Set([...document.rights, TAKEOVER])] : document.rights,
+  };
 }
 
 /** Joins the XML profiles and the `users:` of site.yaml. Where a user has both, the XML is the profile. */
 export function assembleUsers(
   written: { readonly xml: readonly Sourced<UserProfile>[]; readonly brief: readonly BriefUser[] },
-  groups: readonly GroupDocument[],
+  {
+    groups,
+    aliases,
+  }: { readonly groups: readonly GroupDocument[]; readonly aliases: readonly FunctionalAlias[] },
   findings: Findings,
 ): Users {
   const xml = withoutDuplicates(
@@ -39,12 +59,17 @@ export function assembleUsers(
   );
   const xmlFiles = new Map(xml.map(({ document, origin }) => [document.user, origin(document.user).file]));
   const localSettings = new Map(brief.map((entry) => [entry.document.user, entry]));
-  const memberships = groupsByMember(groups);
+  const memberships = byUser(groups, ({ members }) => members.map(({ id }) => id));
+  const ownAliases = byUser(aliases, ({ users }) => users);
 
-  const briefProfiles = brief.flatMap(({ document, origin, profileOptions }) => {
+  const briefProfiles = brief.flatMap((entry) => {
+    const { document, origin, profileOptions } = entry;
     const file = xmlFiles.get(document.user);
     if (file === undefined)
-      return { document: { ...document, groups: memberships.get(document.user) ?? [] }, origin };
+      return {
+        document: completed(entry, memberships.get(document.user), ownAliases.get(document.user)),
+        origin,
+      };
     for (const option of profileOptions) {
       option.fault(`this user's profile is ${file}, so only prearrangedCalls and chatCalls may be set here`);
     }

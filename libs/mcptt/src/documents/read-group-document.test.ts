@@ -192,3 +192,12 @@ describe('a faulty group document', () => {
     });
   });
 });
+
+it.each(['', 'PT0S', 'infinite', 'PT4294967295S', `P${'9'.repeat(30)}Y`])(
+  'reads a TNG1 of "%s" as infinite',
+  (text) => {
+    const name = 'm:on-network-timeout-for-acknowledgement-of-required-members';
+    const { document, faults, warnings } = inspectGroupDocument(group(`<${name}>${text}</${name}>`));
+    expect([document.requiredMembersTimeoutMs, faults, warnings]).toEqual([undefined, [], []]);
+  },
+);

@@ -6,7 +6,7 @@ import { readGroupMembers } from './read-group-members';
 import { readGroupRule } from './read-group-rules';
 import type { Selection } from './selection';
 import { MAX_DOCUMENT_PRIORITY } from './values';
-import { boolean, integer, oneOf, words } from './xml-values';
+import { boolean, integer, oneOf, timeLimit, words } from './xml-values';
 
 const NAMESPACES = [
   'urn:oma:xml:poc:list-service',
@@ -64,13 +64,15 @@ function readListService(group: Selection): GroupDocument | undefined {
     minimumToStart: onNetwork('minimum-number-to-start').setting(integer(0)),
     minimumAffiliated: onNetwork('minimum-number-of-affiliated-members').setting(integer(0)),
     hangTimerMs: onNetwork('hang-timer').timerMs(),
-    requiredMembersTimeoutMs: onNetwork(TNG1).timerMs(),
+    requiredMembersTimeoutMs: onNetwork(TNG1).setting(timeLimit),
     onRequiredMembersTimeout: onNetwork(`action-upon-expiration-of-${TNG1}`).setting(
       oneOf(['proceed', 'abandon']),
     ),
-    maxDurationMs: onNetwork('maximum-duration').timerMs(),
-    emergencyTimeoutMs: onNetwork('in-progress-emergency-state-cancellation-timeout').timerMs(),
-    imminentPerilTimeoutMs: onNetwork('in-progress-imminent-peril-state-cancellation-timeout').timerMs(),
+    maxDurationMs: onNetwork('maximum-duration').setting(timeLimit),
+    emergencyTimeoutMs: onNetwork('in-progress-emergency-state-cancellation-timeout').setting(timeLimit),
+    imminentPerilTimeoutMs: onNetwork('in-progress-imminent-peril-state-cancellation-timeout').setting(
+      timeLimit,
+    ),
     priority: onNetwork('group-priority').setting(integer(0, MAX_DOCUMENT_PRIORITY)),
     voiceEncodings: encodings.flatMap((encoding) => encoding.requiredAttribute('name', words) ?? []),
     // TS 24.481 7.2.8: protection is on unless the document turns it off.

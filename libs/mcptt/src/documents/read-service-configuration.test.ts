@@ -80,3 +80,13 @@ describe('a service configuration', () => {
     ]);
   });
 });
+
+it.each([
+  ['PT2M', 120_000],
+  ['PT0S', undefined],
+  ['INF', undefined],
+  ['P99Y', undefined],
+])('reads a TNG2 of %s as %s', (text, limit) => {
+  const content = `<emergency-call><group-time-limit>${text}</group-time-limit></emergency-call>`;
+  expect(readServiceConfiguration(configuration(content)).emergencyGroupTimeLimitMs).toBe(limit);
+});

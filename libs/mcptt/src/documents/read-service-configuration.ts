@@ -10,7 +10,7 @@ import {
   type FunctionalAlias,
   type ServiceConfiguration,
 } from './service-configuration';
-import { boolean, duration, integer, type Parser } from './xml-values';
+import { boolean, duration, integer, timeLimit, type Parser } from './xml-values';
 
 const NAMESPACES = ['urn:3gpp:ns:mcpttServiceConfig:1.0'];
 
@@ -53,7 +53,7 @@ function readResourcePriority(parent: Selection): string | undefined {
 function readFunctionalAlias(entry: Selection): FunctionalAlias[] {
   const alias = entry.child('functional-alias');
   if (!alias.exists) entry.fault('has no <functional-alias>');
-  const id = alias.setting(normaliseUri);
+  const id = alias.setting(alias.located(normaliseUri));
   const content = {
     maxActivations: entry.child('max-simultaneous-activations').setting(integer(1)),
     allowTakeover: entry.child('allow-takeover').setting(boolean) ?? false,
@@ -82,8 +82,8 @@ function readConfiguration(root: Selection): ServiceConfiguration {
       depth: queue.child('depth').setting(integer(0)),
       maxWaitMs: queue.child('max-user-request-time').timerMs(),
     },
-    emergencyGroupTimeLimitMs: emergency.child('group-time-limit').timerMs(),
-    emergencyPrivateTimeLimitMs: emergency.child('private-cancel-timeout').timerMs(),
+    emergencyGroupTimeLimitMs: emergency.child('group-time-limit').setting(timeLimit),
+    emergencyPrivateTimeLimitMs: emergency.child('private-cancel-timeout').setting(timeLimit),
     privateCall: {
       hangTimerMs: privateCall.child('hang-time').timerMs(),
       maxDurationWithFloorControlMs: privateCall.child('max-duration-with-floor-control').timerMs(),

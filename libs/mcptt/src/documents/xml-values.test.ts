@@ -8,6 +8,7 @@ describe('a duration', () => {
     ['PT1H1M', 3_660_000],
     ['P1D', 86_400_000],
     ['P0Y0M0DT0H0M4.000S', 4_000],
+    ['P1Y', 2 ** 31 - 1],
   ])('%s is %i ms', (text, milliseconds) => {
     expect(duration(text)).toBe(milliseconds);
   });

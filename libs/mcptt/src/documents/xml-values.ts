@@ -37,10 +37,25 @@ const DAY_MS = 86_400_000;
 const UNITS_MS = [365 * DAY_MS, 30 * DAY_MS, DAY_MS, 3_600_000, 60_000, 1_000];
 const MAX_DURATION_LENGTH = 64;
 
-/** xs:duration, in milliseconds. */
-export const duration: Parser<number> = (text) => {
+/** Nearly 25 days. `setTimeout` fires a longer one at once. */
+export const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+function readDuration(text: string): number {
   const parts = text.length <= MAX_DURATION_LENGTH ? DURATION.exec(text) : null;
-  const total = Math.round(UNITS_MS.reduce((sum, unit, at) => sum + unit * Number(parts?.[at + 1] ?? 0), 0));
-  if (!parts || !Number.isSafeInteger(total)) throw mustBe('a duration such as PT30S', text);
-  return total;
+  if (!parts) throw mustBe('a duration such as PT30S', text);
+  return Math.round(UNITS_MS.reduce((sum, unit, at) => sum + unit * Number(parts[at + 1] ?? 0), 0));
+}
+
+/** xs:duration, in milliseconds, and no longer than a timer can run. */
+export const duration: Parser<number> = (text) => {
+  const total = readDuration(text);
+  if (!Number.isSafeInteger(total)) throw mustBe('a duration such as PT30S', text);
+  return Math.min(total, LONGEST_TIMER_MS);
+};
+
+/** TS 24.379 B.2.1 lets a limit be infinite, which xs:duration cannot say. Any plain attempt is taken. */
+export const timeLimit: Parser<number | undefined> = (text) => {
+  if (/^(|0|inf|infinite|infinity)$/i.test(text)) return undefined;
+  const total = readDuration(text);
+  return total === 0 || total >= LONGEST_TIMER_MS ? undefined : total;
 };
