@@ -5,6 +5,7 @@ import type {
   FloorMessageBody,
   FloorMessageType,
   GroupId,
+  McpttInfo,
   MediaDescription,
 } from '@wilco/mcptt';
 import {
@@ -22,6 +23,7 @@ import { CallMedia } from '../media/call-media';
 import type { FloorAnswer, FloorMessageOf, FloorState } from '../media/floor-participant';
 import type { VoicePacket } from '../media/voice-stream';
 import type { Tamperable } from '../options';
+import { infoOf } from '../signalling/bodies';
 import type { ServerLink } from '../signalling/server-link';
 import type { CallEnd } from './call-end';
 import { Session } from './session';
@@ -31,6 +33,7 @@ interface CallEvents {
   voice: [packet: VoicePacket];
   /** The server's re-INVITE or UPDATE is complete. */
   modified: [request: SipRequest];
+  info: [info: McpttInfo, request: SipRequest];
 }
 
 interface Connected {
@@ -196,6 +199,7 @@ export abstract class Call extends EventEmitter<CallEvents> {
         this.answering.resolve(this);
         if (request !== peer) this.emit('modified', request);
       },
+      onInformed: (request) => this.emit('info', infoOf(request), request),
       onEnd: (end) => this.end(end),
     });
     this.state = { phase: 'connected', session, media };

@@ -19,7 +19,7 @@ import { asError, warningCodesOf, warningsOf } from '../errors';
 import type { CallMedia } from '../media/call-media';
 import type { Tamperable } from '../options';
 import { infoPart, sdpPart } from '../signalling/bodies';
-import { ALLOW, type ServerLink } from '../signalling/server-link';
+import { ALLOW, RECV_INFO, type ServerLink } from '../signalling/server-link';
 import { Call } from './call';
 
 export interface CallOptions extends Tamperable {
@@ -87,6 +87,7 @@ export class OutgoingCall extends Call {
         this.link.contact,
         ...MCPTT_ACCEPT_CONTACT.map((value): SipHeader => ['Accept-Contact', value]),
         ALLOW,
+        RECV_INFO,
       ],
       parts: [
         sdpPart(media.offer({ priority, implicitRequest, granted: implicitRequest && grantInAnswer })),

@@ -1,3 +1,4 @@
+import { setTimeout as delay } from 'node:timers/promises';
 import { ContentType } from '@wilco/mcptt';
 import {
   ackInDialog,
@@ -16,20 +17,29 @@ import {
   type SipRequest,
   type SipResponse,
 } from '@wilco/sip';
-import { asError, RefusedError, TimeoutError } from '../errors';
-import type { CallMedia } from '../media/call-media';
+import { asError, ClientError, RefusedError, TimeoutError } from '../errors';
+import type { CallMedia, FloorOffer } from '../media/call-media';
 import type { Tamperable } from '../options';
 import { refuseMalformed } from '../signalling/bad-request';
 import { partText, sdpPart } from '../signalling/bodies';
-import { ALLOW, type ServerLink } from '../signalling/server-link';
+import { ALLOW, RECV_INFO, type ServerLink } from '../signalling/server-link';
 import type { CallEnd } from './call-end';
 import { SessionClock } from './session-clock';
 
 export interface SessionListeners {
   /** An INVITE that this client answered has its ACK, or an UPDATE was answered. */
   readonly onConfirmed: (request: SipRequest) => void;
+  /** An INFO, or a re-INVITE or UPDATE that was accepted. A malformed body does not undo that. */
+  readonly onInformed: (request: SipRequest) => void;
   readonly onEnd: (end: CallEnd) => void;
 }
+
+/** What a re-INVITE carries besides the media as they are. */
+export interface Modification extends MessageContent {
+  readonly floor?: FloorOffer;
+}
+
+const TRIES_AFTER_GLARE = 3;
 
 type Negotiation =
   | { readonly phase: 'stable' | 'offered' | 'over' }
@@ -37,7 +47,8 @@ type Negotiation =
 
 /** The dialog of a call that has been answered: re-INVITE, UPDATE, the session timer and BYE. */
 export class Session {
-  private negotiation: Negotiation = { phase: 'stable' };
+  private current: Negotiation = { phase: 'stable' };
+  private readonly waitingForTurn: (() => void)[] = [];
   private readonly clock: SessionClock;
   private readonly unroute: () => void;
 
@@ -53,6 +64,15 @@ export class Session {
       (error) => this.fail(error),
     );
     this.unroute = link.route(dialog.callId, this);
+  }
+
+  private get negotiation(): Negotiation {
+    return this.current;
+  }
+
+  private set negotiation(next: Negotiation) {
+    this.current = next;
+    for (const wake of this.waitingForTurn.splice(0)) wake();
   }
 
   /** Takes the 2xx to an INVITE that this client sent. */
@@ -81,7 +101,10 @@ export class Session {
     if (offer !== undefined && sdp === undefined) return respond(488);
 
     const parts = sdp === undefined ? [] : [sdpPart(sdp)];
-    const response = respond(200, { headers: [this.link.contact, ALLOW, ...timing.headers], parts });
+    const response = respond(200, {
+      headers: [this.link.contact, ALLOW, RECV_INFO, ...timing.headers],
+      parts,
+    });
     this.restartClock(timing.timer);
     if (isInvite) {
       this.negotiation = { phase: 'awaiting-ack', invite: request, expectsAnswer: offer === undefined };
@@ -100,10 +123,13 @@ export class Session {
     this.dialog = check.dialog;
     if (request.method === 'INVITE' || request.method === 'UPDATE') {
       try {
-        this.accept(incoming);
+        if (this.accept(incoming).status === 200) this.inform(request);
       } catch (error) {
         this.link.emit('fault', refuseMalformed(incoming, error));
       }
+    } else if (request.method === 'INFO') {
+      incoming.respond(responseTo(request, 200));
+      this.inform(request);
     } else if (request.method === 'BYE') {
       incoming.respond(responseTo(request, 200));
       this.listeners.onEnd({ reason: 'released', bye: request });
@@ -122,14 +148,36 @@ export class Session {
     this.listeners.onConfirmed(invite);
   }
 
+  /** RFC 3261 14.1: it waits for an INVITE that is under way, and is sent again if it crosses the server's. */
+  async modify(change: Modification, options: Tamperable, ownsCallId: boolean): Promise<SipResponse> {
+    for (let tries = 0; ; tries++) {
+      while (this.negotiation.phase === 'offered' || this.negotiation.phase === 'awaiting-ack')
+        await new Promise<void>((wake) => this.waitingForTurn.push(wake));
+      if (this.negotiation.phase === 'over') throw new ClientError('the call has ended');
+      try {
+        return await this.refresh('INVITE', options, change);
+      } catch (error) {
+        if (!(error instanceof RefusedError && error.status === 491) || tries === TRIES_AFTER_GLARE)
+          throw error;
+        await delay(ownsCallId ? 2100 + Math.random() * 1900 : Math.random() * 2000, undefined, {
+          ref: false,
+        });
+      }
+    }
+  }
+
   /** RFC 4028 7.4. A re-INVITE repeats the offer; an UPDATE has none. */
-  async refresh(method: 'INVITE' | 'UPDATE', options: Tamperable): Promise<SipResponse> {
+  async refresh(
+    method: 'INVITE' | 'UPDATE',
+    options: Tamperable,
+    change: Modification = {},
+  ): Promise<SipResponse> {
     const timer = this.clock.timer ?? { seconds: this.link.settings.sessionSeconds };
-    const headers = [this.link.contact, ...offerSessionTimer(timer)];
+    const headers = [this.link.contact, ...offerSessionTimer(timer), ...(change.headers ?? [])];
     const isInvite = method === 'INVITE';
     if (isInvite && this.negotiation.phase === 'stable') this.negotiation = { phase: 'offered' };
     try {
-      const parts = isInvite ? [sdpPart(this.media.offer())] : [];
+      const parts = isInvite ? [sdpPart(this.media.offer(change.floor)), ...(change.parts ?? [])] : [];
       const response = await this.link.demand(this.nextRequest(method, { headers, parts }), options);
       this.dialog = receiveResponseInDialog(this.dialog, response);
       if (isInvite) this.accepted(response);
@@ -155,6 +203,14 @@ export class Session {
     this.negotiation = { phase: 'over' };
     this.clock.stop();
     this.unroute();
+  }
+
+  private inform(request: SipRequest): void {
+    try {
+      this.listeners.onInformed(request);
+    } catch (error) {
+      this.link.emit('fault', asError(error));
+    }
   }
 
   private restartClock(timer: SessionTimer | undefined): void {

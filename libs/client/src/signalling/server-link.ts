@@ -22,7 +22,9 @@ import { asError, RefusedError, UnreachableError } from '../errors';
 import type { Settings, Tamperable } from '../options';
 import { localAddressTowards, resolveHost } from './addresses';
 
-export const ALLOW: SipHeader = ['Allow', 'INVITE, ACK, CANCEL, BYE, UPDATE, NOTIFY, OPTIONS'];
+export const ALLOW: SipHeader = ['Allow', 'INVITE, ACK, CANCEL, BYE, UPDATE, INFO, MESSAGE, NOTIFY, OPTIONS'];
+/** RFC 6086 5.2, for the INFO that follows warning 149. */
+export const RECV_INFO: SipHeader = ['Recv-Info', 'g.3gpp.mcptt-info'];
 
 /** Takes the requests of one dialog. */
 export interface DialogUser {
@@ -32,6 +34,8 @@ export interface DialogUser {
 
 interface LinkEvents {
   invite: [incoming: IncomingRequest];
+  /** Already answered. */
+  message: [request: SipRequest];
   'connection-lost': [];
   fault: [error: Error];
 }
@@ -156,12 +160,17 @@ export class ServerLink extends EventEmitter<LinkEvents> {
     // Calls are answered without asking, so nobody but the server may place one.
     const isInClear = this.flow.transport === 'tls' && flow.transport !== 'tls';
     if (flow.address !== this.flow.address || isInClear) return answer(403);
+    // TS 24.379 9.2.1.5, 12.1.1.3: the 200 says only that it has arrived.
+    if (request.method === 'MESSAGE') {
+      answer(200);
+      return void this.emit('message', request);
+    }
     if (toTagOf(request) !== undefined) {
       const user = this.dialogs.get(callIdOf(request));
       return user ? user.receive(incoming) : answer(481);
     }
     if (request.method === 'INVITE') this.emit('invite', incoming);
     else if (request.method === 'OPTIONS') answer(200);
-    else answer(['BYE', 'UPDATE', 'NOTIFY'].includes(request.method) ? 481 : 405);
+    else answer(['BYE', 'UPDATE', 'INFO', 'NOTIFY'].includes(request.method) ? 481 : 405);
   }
 }
