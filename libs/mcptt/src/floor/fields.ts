@@ -13,7 +13,7 @@ import { FormatError } from '../format-error';
 import type { FloorFields } from './message';
 
 const FIRST_LONG_FIELD = 192;
-const MAX_VALUE_BYTES = 255;
+export const MAX_VALUE_BYTES = 255;
 /** Those that releases after 13 added: talker lists, Functional Alias, Location and queue management. */
 const NEWER_FIELDS = { first: 15, last: 25 };
 
@@ -40,7 +40,7 @@ export function unsigned(value: number, width: number, length = width): Buffer {
   return bytes;
 }
 
-const numberField = (id: number, name: NumberName, width: number, length = 2): Field => ({
+export const numberField = (id: number, name: NumberName, width: number, length = 2): Field => ({
   id,
   minLength: width,
   read: (value) => ({ [name]: value.readUIntBE(0, width) }),
@@ -79,6 +79,12 @@ export const FIELD = {
     minLength: 2,
     read: (value) => ({ mayRequest: value.readUInt16BE() !== 0 }),
     write: ({ mayRequest = true }) => unsigned(Number(mayRequest), 2),
+  },
+  user: {
+    id: 6,
+    minLength: 0,
+    read: (value) => ({ user: value.toString() }),
+    write: ({ user }) => (user === undefined ? undefined : Buffer.from(user)),
   },
   sequence: numberField(8, 'sequence', 2),
   source: numberField(10, 'source', 2),

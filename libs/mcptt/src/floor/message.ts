@@ -40,6 +40,12 @@ export const FLOOR_SOURCE = { client: 0, participating: 1, controlling: 2, nonCo
 /** 8.2.3.5: the positions that are not a place in the queue. */
 export const QUEUE_POSITION = { notQueued: 254, unknown: 255 } as const;
 
+/** 8.2.3.23: what a Queued Floor Requests message is for. */
+export const QUEUE_PURPOSE = { cancel: 0, result: 1, notification: 2 } as const;
+
+/** 8.2.3.25: how a cancellation went. */
+export const CANCEL_RESULT = { removed: 0, notAuthorised: 1, queueEmpty: 2, notQueued: 3 } as const;
+
 /** 8.2.2.1, without the bit that asks for a Floor Ack. */
 export const FLOOR_SUBTYPE = {
   request: 0,
@@ -53,6 +59,7 @@ export const FLOOR_SUBTYPE = {
   'queue-position-info': 9,
   ack: 10,
   'queued-requests': 14,
+  'release-multi-talker': 15,
 } as const;
 
 /** Every field that we know (8.2.3), decoded. */
@@ -74,6 +81,19 @@ export interface FloorFields {
   readonly indicator?: number;
   /** The SSRC of the talker's voice. */
   readonly talkerSsrc?: number;
+  /** User ID. */
+  readonly user?: string;
+  readonly functionalAlias?: string;
+  /** The type of location, and then its value. */
+  readonly location?: Buffer;
+  /** These four have an entry for each talker of a multi-talker group, in the same order. */
+  readonly grantedUsers?: readonly string[];
+  readonly talkerSsrcs?: readonly number[];
+  readonly functionalAliases?: readonly string[];
+  readonly locations?: readonly Buffer[];
+  readonly purpose?: number;
+  readonly queuedUsers?: readonly string[];
+  readonly result?: number;
 }
 
 type Body<Type, Mandatory extends keyof FloorFields, Optional extends keyof FloorFields = never> = {
@@ -83,11 +103,19 @@ type Body<Type, Mandatory extends keyof FloorFields, Optional extends keyof Floo
 
 type Acknowledgeable = { readonly ackRequired?: boolean };
 
+type AboutTalker = 'functionalAlias' | 'location';
+type TalkerLists = 'grantedUsers' | 'talkerSsrcs' | 'functionalAliases' | 'locations';
+
 /** A floor message without its sender. */
 export type FloorMessageBody =
-  | Body<'request', never, 'priority' | 'indicator'>
+  | Body<'request', never, 'priority' | 'indicator' | AboutTalker>
   | (Body<'granted', never, 'durationSeconds' | 'talkerSsrc' | 'priority' | 'indicator'> & Acknowledgeable)
-  | (Body<'taken', 'mayRequest', 'grantedParty' | 'sequence' | 'indicator' | 'talkerSsrc'> & Acknowledgeable)
+  | (Body<
+      'taken',
+      'mayRequest',
+      'grantedParty' | 'sequence' | 'indicator' | 'talkerSsrc' | AboutTalker | TalkerLists
+    > &
+      Acknowledgeable)
   | (Body<'deny', 'cause', 'phrase' | 'indicator'> & Acknowledgeable)
   | (Body<'release', never, 'indicator'> & Acknowledgeable)
   | (Body<'idle', never, 'sequence' | 'indicator'> & Acknowledgeable)
@@ -95,7 +123,8 @@ export type FloorMessageBody =
   | Body<'queue-position-request', never>
   | (Body<'queue-position-info', 'position' | 'priority', 'indicator'> & Acknowledgeable)
   | Body<'ack', never, 'source' | 'acknowledged'>
-  | (Body<'queued-requests', never> & Acknowledgeable);
+  | (Body<'queued-requests', never, 'purpose' | 'queuedUsers' | 'result'> & Acknowledgeable)
+  | Body<'release-multi-talker', never, 'talkerSsrc' | 'user' | 'indicator'>;
 
 /** `ssrc` is the one in the RTCP header. */
 export type FloorMessage = FloorMessageBody & { readonly ssrc: number };

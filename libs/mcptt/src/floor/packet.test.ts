@@ -148,7 +148,7 @@ describe('decodeFloorMessages', () => {
   it('skips unknown and malformed fields', () => {
     const datagram = hex(
       `80 cc 0008 ${SENDER}`,
-      '13 01 00 00', // Location
+      '1f 01 00 00', // field 31
       'c8 0003 000209 0000', // field 200 has a two-byte length
       '0d 01 80 00', // a Floor Indicator of one byte
       '00 02 06 00', // Floor Priority 6

@@ -16,6 +16,7 @@
 import { FormatError } from '../format-error';
 import { FIELD, hasNewerField, readFields, unsigned, writeFields, type Field } from './fields';
 import { FLOOR_SUBTYPE, type FloorMessage, type FloorMessageType } from './message';
+import { NEWER_FIELD } from './newer-fields';
 
 const VERSION_2 = 0x80;
 const PADDING = 0x20;
@@ -27,10 +28,12 @@ const NAME = 'MCPT';
 const HEADER_BYTES = 12;
 
 const { priority, duration, rejectCause, queueInfo, grantedParty, permission } = FIELD;
-const { sequence, source, trackInfo, messageType, indicator, ssrc } = FIELD;
+const { sequence, source, trackInfo, messageType, indicator, ssrc, user } = FIELD;
+const { functionalAlias, location, grantedUsers, talkerSsrcs, functionalAliases, locations } = NEWER_FIELD;
+const { purpose, queuedUsers, result } = NEWER_FIELD;
 
 /**
- * 8.2.4-8.2.13: each message's fields, in the order of sending. Release 13 clients drop a message with a field
+ * 8.2.4-8.2.15: each message's fields, in the order of sending. Release 13 clients drop a message with a field
  * that they do not expect, and one hangs on a Floor Taken whose SSRC has no Permission before it.
  */
 const LAYOUTS: Record<FloorMessageType, readonly Field[]> = {
@@ -44,11 +47,14 @@ const LAYOUTS: Record<FloorMessageType, readonly Field[]> = {
   'queue-position-request': [trackInfo],
   'queue-position-info': [queueInfo, trackInfo, indicator],
   ack: [source, messageType, trackInfo],
-  'queued-requests': [trackInfo],
+  'queued-requests': [purpose, queuedUsers, result, trackInfo],
+  'release-multi-talker': [ssrc, user, indicator],
 };
 
 /** What follows those fields for a client of a later release. */
 const NEWER_LAYOUTS: Partial<Record<FloorMessageType, readonly Field[]>> = {
+  request: [functionalAlias, location],
+  taken: [functionalAlias, grantedUsers, talkerSsrcs, functionalAliases, location, locations],
   deny: [indicator],
   revoke: [indicator],
 };
@@ -59,6 +65,7 @@ const NEVER_ACKNOWLEDGED: readonly FloorMessageType[] = [
   'revoke',
   'queue-position-request',
   'ack',
+  'release-multi-talker',
 ];
 
 /** Only the fields of Release 13, unless `newerFields`. Throws `FormatError` for a value that does not fit its field. */
@@ -103,7 +110,10 @@ function decodePacket(packet: Buffer): FloorMessage | undefined {
   if (!type || packet.toString('latin1', 8, HEADER_BYTES) !== NAME) return undefined;
   if (ackRequired && NEVER_ACKNOWLEDGED.includes(type)) return undefined;
 
-  const fields = readFields(LAYOUTS[type], packet.subarray(HEADER_BYTES));
+  const fields = readFields(
+    [...LAYOUTS[type], ...(NEWER_LAYOUTS[type] ?? [])],
+    packet.subarray(HEADER_BYTES),
+  );
   if ((type === 'deny' || type === 'revoke') && fields.cause === undefined) {
     throw new FormatError(`a floor ${type} has no Reject Cause`);
   }
