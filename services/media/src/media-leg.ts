@@ -5,7 +5,7 @@ import { isFromNewerRelease, isRtcp, type FloorMessageBody, type SpeechFormat } 
 import type { SiteSettings } from '@wilco/site';
 import type { AddressPolicy } from './address-policy';
 import { DEFAULT_PRIORITY, isClientMessage, type ClientMessage } from './domain/floor-server';
-import type { FloorTerms } from './domain/floor-types';
+import type { FloorRights, FloorTerms } from './domain/floor-types';
 import { incomingFormats } from './domain/incoming-formats';
 import type { Listener, Voice } from './domain/relay';
 import type { Endpoint } from './domain/stream-peer';
@@ -17,6 +17,18 @@ const MAX_PRIORITY = 255;
 
 const randomSsrc = (): number => randomInt(1, 2 ** 32);
 
+export const rightsOf = ({
+  receiveOnly,
+  maxPriority,
+  multiTalker,
+  talker,
+}: Pick<MediaParticipant, keyof FloorRights>): FloorRights => ({
+  receiveOnly,
+  maxPriority: Math.min(maxPriority ?? DEFAULT_PRIORITY, MAX_PRIORITY),
+  multiTalker,
+  talker,
+});
+
 export type Stream = 'speech' | 'floor';
 
 /** Where a leg takes the packets that have passed its checks. */
@@ -24,6 +36,8 @@ export interface LegOwner {
   onVoice(leg: MediaLeg, voice: Voice): void;
   onFloorMessage(leg: MediaLeg, message: ClientMessage, moved: boolean): void;
   onLearnt(leg: MediaLeg, stream: Stream, peer: Endpoint): void;
+  /** Its first packet shows that the voice we have sent it went astray. */
+  onFound(leg: MediaLeg): void;
   onFault(error: unknown): void;
 }
 
@@ -50,6 +64,7 @@ export class MediaLeg implements Listener {
   private protectedVoice = false;
   private requestedSsrc: number | undefined;
   private isOfNewerRelease = false;
+  private floorStream: string | undefined;
 
   constructor(
     readonly id: string,
@@ -85,12 +100,15 @@ export class MediaLeg implements Listener {
   }
 
   connect(participant: MediaParticipant): FloorTerms {
-    const { remote, signallingAddress, user, receiveOnly, implicitRequest, awaitsAnswer } = participant;
+    const { remote, signallingAddress, user, queueing, implicitRequest, joinsLate, awaitsAnswer } =
+      participant;
     const { speech, floor } = remote;
     const { policy } = this.context;
     this.formats = incomingFormats(participant.localFormats, speech?.formats ?? []);
     this.maySend = speech?.direction === 'sendrecv' || speech?.direction === 'sendonly';
     this.protectedVoice = participant.protectedVoice ?? false;
+    const formerFloorStream = this.floorStream;
+    this.floorStream = [floor?.address, floor?.port, floor?.floorSsrc].join(' ');
     this.requestedSsrc = floor?.floorSsrc;
     this.isOfNewerRelease ||= this.requestedSsrc !== undefined;
     this.speech.connect(speech && policy.rulesFor(speech, signallingAddress));
@@ -99,12 +117,14 @@ export class MediaLeg implements Listener {
       leg: this.id,
       user,
       hasFloorControl: floor !== undefined,
-      receiveOnly,
-      maxPriority: Math.min(participant.maxPriority ?? DEFAULT_PRIORITY, MAX_PRIORITY),
+      ...rightsOf(participant),
+      queueing,
       assignedSsrc: this.assignedSsrc,
       usesOurSsrc: participant.localFloorSsrc !== undefined,
       implicitRequest,
+      joinsLate,
       awaitsAnswer,
+      keepsFloorStream: this.floorStream === formerFloorStream,
     };
   }
 
@@ -135,6 +155,7 @@ export class MediaLeg implements Listener {
       bearsKnownSsrc: ({ header }) =>
         [lastSsrc.speech, lastSsrc.floor, this.assignedSsrc].includes(header.ssrc),
       onHeard: ({ header }, source, moved) => {
+        if (moved && lastSsrc.speech === undefined) owner.onFound(this);
         lastSsrc.speech = header.ssrc;
         if (moved) owner.onLearnt(this, 'speech', source);
       },

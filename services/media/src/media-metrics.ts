@@ -1,7 +1,7 @@
 import type { Count, Metrics } from '@wilco/platform';
 import type { RelayCounts } from './domain/relay';
 
-export type DropReason = 'foreign' | 'malformed' | 'unexpected' | 'direction' | 'no-floor';
+export type DropReason = 'foreign' | 'malformed' | 'unexpected' | 'direction' | 'no-floor' | 'buffer';
 
 /** What the relay counts for each packet is kept in plain numbers, and read at a scrape. */
 export class MediaMetrics implements RelayCounts {
@@ -12,6 +12,7 @@ export class MediaMetrics implements RelayCounts {
   readonly dropped: Count<'stream' | 'reason'>;
   readonly floorMessage: Count<'direction' | 'type'>;
   readonly granted: Count;
+  readonly preEmpted: Count;
   readonly released: Count<'reason'>;
   readonly legWithoutPorts: Count;
   readonly abandoned: Count;
@@ -34,6 +35,10 @@ export class MediaMetrics implements RelayCounts {
       'type',
     ]);
     this.granted = metrics.counter('wilco_floor_grants_total', 'Talk bursts begun');
+    this.preEmpted = metrics.counter(
+      'wilco_floor_preemptions_total',
+      'Talkers revoked to make room for another',
+    );
     this.released = metrics.counter('wilco_floor_releases_total', 'Talk bursts ended', ['reason']);
     this.legWithoutPorts = metrics.counter('wilco_media_port_refusals_total', 'Legs that got no ports');
     this.abandoned = metrics.counter(

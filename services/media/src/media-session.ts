@@ -1,8 +1,9 @@
 import type { MediaParticipant, MediaReport } from '@wilco/contracts';
+import type { McpttId } from '@wilco/mcptt';
 import { messageOf, type Logger } from '@wilco/platform';
 import { Alarm } from './alarm';
 import { FloorServer, type ClientMessage } from './domain/floor-server';
-import type { FloorOutput, FloorSettings } from './domain/floor-types';
+import type { CallLevel, FloorOutput, FloorRights, FloorSettings } from './domain/floor-types';
 import { Relay, type Voice } from './domain/relay';
 import type { Endpoint } from './domain/stream-peer';
 import { MediaLeg, type LegContext, type LegOwner, type Stream } from './media-leg';
@@ -26,8 +27,11 @@ export class MediaSession implements LegOwner {
   private readonly legs = new Map<string, MediaLeg>();
   private readonly alarm = new Alarm(() => this.onAlarm());
   private readonly floor: FloorServer;
-  private readonly relay: Relay;
+  private readonly relay: Relay<MediaLeg>;
   private readonly oneWay: OneWayWatch;
+  private readonly isBehind = ({ id }: MediaLeg): boolean => this.floor.buffer.isBehind(id);
+  /** The legs that hold ports and have not entered. */
+  private readonly expected = new Set<string>();
 
   constructor(
     private readonly call: string,
@@ -43,9 +47,14 @@ export class MediaSession implements LegOwner {
     return this.oneWay.count;
   }
 
+  get bufferedBytes(): number {
+    return this.floor.buffer.bytes;
+  }
+
   async reservePorts(ids: readonly string[]): Promise<void> {
     const { advertise, logger, metrics } = this.context;
     const cause = await this.openLegs(ids).catch(messageOf);
+    this.floor.expectMembers(this.expected.size > 0, performance.now());
     const legs = ids.map((leg) => ({ leg, ports: this.legs.get(leg)?.block.ports }));
     if (cause !== undefined) {
       const refused = legs.filter(({ ports }) => !ports).length;
@@ -55,7 +64,7 @@ export class MediaSession implements LegOwner {
     this.context.report({ type: 'ports-reserved', call: this.call, address: advertise, legs });
   }
 
-  connect(participants: readonly MediaParticipant[]): void {
+  connect(participants: readonly MediaParticipant[], buffers = false): void {
     const entrants = participants.flatMap((participant) => {
       const leg = this.legs.get(participant.leg);
       if (!leg) {
@@ -68,9 +77,11 @@ export class MediaSession implements LegOwner {
       if (format && (direction === 'sendrecv' || direction === 'recvonly')) this.relay.add(leg, format);
       else this.relay.remove(leg);
       this.oneWay.watch(leg, participant.user);
+      this.expected.delete(leg.id);
       return leg.connect(participant);
     });
-    this.floor.join(entrants, performance.now());
+    this.floor.join(entrants, performance.now(), { buffers });
+    this.floor.expectMembers(this.expected.size > 0, performance.now());
     this.settle();
   }
 
@@ -79,8 +90,18 @@ export class MediaSession implements LegOwner {
     this.settle();
   }
 
+  update(leg: string, rights: FloorRights): void {
+    this.floor.update(leg, rights, performance.now());
+    this.settle();
+  }
+
+  prioritise(level: CallLevel, users: readonly McpttId[]): void {
+    this.floor.prioritise(level, users, performance.now());
+    this.settle();
+  }
+
   get isInUse(): boolean {
-    return this.floor.isInUse;
+    return this.floor.isInUse(performance.now());
   }
 
   checkInactive(askedAt: number): void {
@@ -94,12 +115,19 @@ export class MediaSession implements LegOwner {
     this.relay.remove(leg);
     this.oneWay.forget(leg);
     leg.close();
+    this.expected.delete(id);
     this.floor.leave(id, performance.now());
+    this.floor.expectMembers(this.expected.size > 0, performance.now());
     this.settle();
   }
 
   /** TS 24.380 6.3.4.6.2. */
   close(): void {
+    const packets = this.floor.buffer.packetsWaiting;
+    if (packets > 0) {
+      this.carryOut({ type: 'unheard', packets });
+      this.context.logger.warn({ packets }, 'the call ended before anyone heard the caller');
+    }
     this.alarm.stop();
     this.oneWay.stop();
     for (const leg of this.legs.values()) leg.close();
@@ -110,10 +138,10 @@ export class MediaSession implements LegOwner {
     const { header, isProtected } = voice;
     const keepAliveBytes = isProtected ? PROTECTED_NO_DATA_BYTES : NO_DATA_BYTES;
     if (header.payloadEnd - header.payloadStart <= keepAliveBytes && !this.floor.isTalker(leg.id)) return;
-    const ssrc = this.floor.voice(leg.id, performance.now(), isProtected ? header.ssrc : undefined);
+    const ssrc = this.floor.voice(leg.id, performance.now(), voice);
     this.settle();
     if (ssrc === undefined) this.context.metrics.dropped({ stream: 'speech', reason: 'no-floor' });
-    else this.relay.forward(leg, voice, ssrc);
+    else this.relay.forward(leg, voice, ssrc, this.floor.buffer.isPlaying ? this.isBehind : undefined);
   }
 
   onFloorMessage(leg: MediaLeg, message: ClientMessage, moved: boolean): void {
@@ -123,6 +151,11 @@ export class MediaSession implements LegOwner {
 
   onLearnt(leg: MediaLeg, stream: Stream, { address, port }: Endpoint): void {
     this.context.logger.debug({ leg: leg.id, stream, address, port }, 'media address learnt');
+  }
+
+  onFound(leg: MediaLeg): void {
+    this.floor.rewind(leg.id, performance.now());
+    this.settle();
   }
 
   onFault(error: unknown): void {
@@ -136,6 +169,7 @@ export class MediaSession implements LegOwner {
       const block = await this.context.pool.take();
       if (!block) return 'all ports are in use: widen --media-ports or add a replica';
       this.legs.set(id, new MediaLeg(id, block, this, this.context));
+      this.expected.add(id);
     }
     return undefined;
   }
@@ -163,18 +197,30 @@ export class MediaSession implements LegOwner {
       case 'send':
         return this.legs.get(output.leg)?.sendFloorMessage(output.message);
       case 'connected': {
-        const { leg, talkerSsrc } = output;
+        const { leg, talkerSsrc, requestPending } = output;
         return context.report({
           type: 'media-connected',
           call,
           leg,
           floorGranted: talkerSsrc !== undefined,
+          requestPending: requestPending || undefined,
           talkerSsrc,
         });
       }
       case 'granted':
         context.metrics.granted({});
         return context.logger.info({ leg: output.leg, user: output.user }, 'floor granted');
+      case 'pre-empted':
+        context.metrics.preEmpted({});
+        return context.logger.info({ leg: output.leg, user: output.user }, 'floor pre-empted');
+      case 'play': {
+        const listener = this.legs.get(output.leg);
+        return listener && this.relay.replay(listener, output.voice, output.ssrc);
+      }
+      case 'unheard':
+        return context.metrics.dropped({ stream: 'speech', reason: 'buffer' }, output.packets);
+      case 'broadcast-over':
+        return context.report({ type: 'broadcast-over', call });
       case 'released':
         context.metrics.released({ reason: output.reason });
         return context.logger.info(

@@ -5,6 +5,7 @@ import type { SiteSettings } from '@wilco/site';
 import { AddressPolicy } from './address-policy';
 import type { FloorSettings } from './domain/floor-types';
 import { abandon, receive, sendReport, type Command, type SessionRecord } from './domain/session-record';
+import { rightsOf } from './media-leg';
 import { MediaMetrics } from './media-metrics';
 import { MediaSession } from './media-session';
 import { PortPool } from './port-pool';
@@ -42,6 +43,9 @@ export class MediaSessions implements OnModuleDestroy {
     metrics.gauge('wilco_media_one_way_legs', 'Legs with a port on which the client has sent nothing', () =>
       [...this.sessions.values()].reduce((sum, session) => sum + session.oneWayLegs, 0),
     );
+    metrics.gauge('wilco_media_buffered_bytes', 'Voice kept for members who enter after the caller', () =>
+      [...this.sessions.values()].reduce((sum, session) => sum + session.bufferedBytes, 0),
+    );
     metrics.gauge(
       'wilco_media_free_port_blocks',
       'Legs that the rest of the range has room for',
@@ -74,7 +78,11 @@ export class MediaSessions implements OnModuleDestroy {
       case 'reserve-ports':
         return session?.reservePorts(command.legs);
       case 'connect':
-        return session?.connect(command.participants);
+        return session?.connect(command.participants, command.buffers);
+      case 'update':
+        return session?.update(command.leg, rightsOf(command));
+      case 'prioritise':
+        return session?.prioritise(command.level, command.users);
       case 'confirm':
         return session?.confirm(command.leg);
       case 'drop':

@@ -1,7 +1,21 @@
-import { FLOOR_SOURCE, FLOOR_SUBTYPE, QUEUE_POSITION, REVOKE_CAUSE, type FloorMessage } from '@wilco/mcptt';
+import {
+  CANCEL_RESULT,
+  DENY_CAUSE,
+  FLOOR_SOURCE,
+  FLOOR_SUBTYPE,
+  QUEUE_PURPOSE,
+  REVOKE_CAUSE,
+} from '@wilco/mcptt';
+import type { FloorMessage, McpttId } from '@wilco/mcptt';
+import { Audience } from './audience';
 import { FloorParticipant, type Surroundings } from './floor-participant';
-import type { Claim, FloorOutput, FloorSettings, FloorTerms } from './floor-types';
+import { FloorQueue } from './floor-queue';
+import type { CallLevel, Claim, FloorOutput, FloorRights, FloorSettings, FloorTerms } from './floor-types';
 import { GeneralFloor } from './general-floor';
+import { priorityOf, Ranking } from './ranking';
+import type { Voice } from './relay';
+import { Sharing } from './sharing';
+import { VoiceBuffer } from './voice-buffer';
 
 export const DEFAULT_PRIORITY = 0;
 
@@ -10,6 +24,7 @@ const CLIENT_MESSAGES = ['request', 'release', 'queue-position-request', 'ack', 
 const STATE_MESSAGES: readonly FloorMessage['type'][] = ['granted', 'taken', 'idle'];
 
 export type ClientMessage = Extract<FloorMessage, { type: (typeof CLIENT_MESSAGES)[number] }>;
+type MessageOf<Type> = Extract<ClientMessage, { type: Type }>;
 
 export const isClientMessage = (message: FloorMessage): message is ClientMessage =>
   CLIENT_MESSAGES.some((type) => type === message.type);
@@ -19,29 +34,54 @@ export const isClientMessage = (message: FloorMessage): message is ClientMessage
  * `advance` no later than `deadline`. Times are milliseconds on any steady clock.
  */
 export class FloorServer {
+  readonly buffer: VoiceBuffer;
   private readonly participants = new Map<string, FloorParticipant>();
   private readonly call: Surroundings;
+  private readonly queue: FloorQueue;
   private readonly general: GeneralFloor;
+  private expectsMembers = false;
+  private isBroadcasting = false;
 
   constructor(settings: FloorSettings) {
-    this.call = { timers: settings.timers, outputs: [], revoked: new Set() };
-    this.general = new GeneralFloor(settings, this.participants, this.call.outputs);
+    const { timers, policy = {} } = settings;
+    const ranking = new Ranking();
+    const sharing = new Sharing(policy, ranking);
+    this.call = {
+      timers,
+      broadcaster: policy.broadcaster,
+      ranking,
+      sharing,
+      outputs: [],
+      revoked: new Set(),
+    };
+    this.buffer = new VoiceBuffer(this.call.outputs);
+    this.queue = new FloorQueue(policy, ranking);
+    this.general = new GeneralFloor(
+      settings,
+      this.call,
+      new Audience(this.participants, this.buffer),
+      this.queue,
+    );
   }
 
   /** `Infinity` when no timer runs. */
   get deadline(): number {
-    let deadline = this.general.deadline;
+    let deadline = Math.min(this.general.deadline, this.buffer.deadline);
     for (const participant of this.call.revoked) deadline = Math.min(deadline, participant.deadline);
     return deadline;
   }
 
   /** T4 has expired, and nobody has had the floor since. */
-  get isInUse(): boolean {
-    return this.general.isInUse;
+  get isInactive(): boolean {
+    return this.general.idle?.isInactive ?? false;
   }
 
-  get isInactive(): boolean {
-    return this.general.isInactive;
+  isInUse(now: number): boolean {
+    return this.general.idle?.isInUse(now) ?? this.general.talkers.length > 0;
+  }
+
+  isTalker(leg: string): boolean {
+    return this.general.burstOf(leg) !== undefined;
   }
 
   takeOutputs(): readonly FloorOutput[] {
@@ -49,17 +89,22 @@ export class FloorServer {
     return outputs.length === 0 ? NOTHING : outputs.splice(0);
   }
 
-  /** 6.3.4.2.2, 6.3.5.2.2. One that is in already takes the new terms. */
-  join(entrants: readonly FloorTerms[], now: number): void {
+  /** 6.3.4.2.2, 6.3.5.2.2. One that is in already takes the new terms. With `buffers`, the first is the caller. */
+  join(entrants: readonly FloorTerms[], now: number, { buffers = false } = {}): void {
+    const [first] = entrants;
+    if (!first) return;
+    if (buffers) this.buffer.start(first.user, now);
+    const newcomers = entrants.filter(({ leg }) => !this.participants.has(leg));
     const entered = entrants.map((terms) => this.admit(terms, now));
-    const winners = entered.filter((participant) => this.winsImplicitRequest(participant, now));
-    if (entered.length > 0) this.general.start(now);
     for (const participant of entered) {
-      const { leg, awaitsAnswer } = participant.terms;
-      const talkerSsrc = winners.includes(participant) ? this.general.burst?.claim.talkerSsrc : undefined;
-      if (awaitsAnswer) this.call.outputs.push({ type: 'connected', leg, talkerSsrc });
-      else this.confirm(leg, now);
+      this.weighImplicitRequest(participant, newcomers.includes(participant.terms), now);
     }
+    this.general.review(now);
+    for (const participant of entered) {
+      if (participant.terms.awaitsAnswer) this.reportEntry(participant);
+      else this.confirm(participant.terms.leg, now);
+    }
+    this.settle(now);
   }
 
   /** The participant has our SDP answer. */
@@ -67,7 +112,37 @@ export class FloorServer {
     const participant = this.participants.get(leg);
     if (!participant?.held) return;
     participant.held = false;
+    this.buffer.resume(participant, now);
     this.general.inform(participant, now);
+  }
+
+  update(leg: string, rights: FloorRights, now: number): void {
+    const participant = this.participants.get(leg);
+    if (!participant) return;
+    participant.terms = { ...participant.terms, ...rights };
+    this.enforceTerms(participant, now);
+    this.general.review(now);
+    this.settle(now);
+  }
+
+  /** Ranks anew those who talk and those who wait. */
+  prioritise(level: CallLevel, users: readonly McpttId[], now: number): void {
+    this.call.ranking.prioritise(level, users);
+    if (this.queue.length > 0) this.general.review(now);
+    this.settle(now);
+  }
+
+  /** Whether any invited member has yet to enter. */
+  expectMembers(expected: boolean, now: number): void {
+    this.expectsMembers = expected;
+    this.settle(now);
+  }
+
+  /** None of the voice that was sent to it can have arrived. */
+  rewind(leg: string, now: number): void {
+    const participant = this.participants.get(leg);
+    if (participant) this.buffer.rewind(participant, now);
+    this.settle(now);
   }
 
   /** 6.3.5.8.2, 6.3.4.4.11. */
@@ -76,7 +151,11 @@ export class FloorServer {
     if (!participant) return;
     this.participants.delete(leg);
     this.call.revoked.delete(participant);
-    if (this.general.burst?.talker === participant) this.general.endBurst('left', now);
+    this.buffer.forget(participant);
+    const burst = this.general.burstOf(leg);
+    if (burst) this.general.endBurst(burst, 'left', now);
+    else this.withdraw(participant, now);
+    this.settle(now);
   }
 
   /** `moved` says that it came from somewhere else than our messages have been going. */
@@ -85,52 +164,102 @@ export class FloorServer {
     if (!participant?.terms.hasFloorControl) return;
     const uninformed = participant.held || moved;
     participant.held = false;
+    this.buffer.resume(participant, now);
     this.handle(participant, message, now);
     if (uninformed && !this.isBeingInformed(leg)) this.general.inform(participant, now);
+    this.settle(now);
   }
 
-  /**
-   * A voice packet. If it is to be forwarded, gives the SSRC that the listeners were told. `fixedSsrc` is that of a
-   * packet which cannot be given another.
-   */
-  voice(leg: string, now: number, fixedSsrc?: number): number | undefined {
-    const { burst } = this.general;
-    if (burst?.talker.terms.leg === leg) {
-      this.general.onVoice(now, fixedSsrc);
-      return burst.claim.talkerSsrc;
+  /** A voice packet. If it is to be forwarded to those who are not behind, gives the SSRC that they were told. */
+  voice(leg: string, now: number, voice: Voice): number | undefined {
+    const burst = this.general.burstOf(leg);
+    if (!burst) {
+      this.participants.get(leg)?.onForbiddenVoice(this.general.talkers.length > 0, now);
+      return undefined;
     }
-    this.participants.get(leg)?.onForbiddenVoice(burst !== undefined, now);
-    return undefined;
-  }
-
-  isTalker(leg: string): boolean {
-    return this.general.burst?.talker.terms.leg === leg;
+    this.general.onVoice(burst, now, voice.isProtected ? voice.header.ssrc : undefined);
+    this.buffer.keepVoice(voice, burst.claim.talkerSsrc, now);
+    if (this.buffer.overflows) burst.revoke(REVOKE_CAUSE.noResources, now);
+    return burst.claim.talkerSsrc;
   }
 
   advance(now: number): void {
-    while (this.general.deadline <= now) this.general.onDeadline(now);
+    const { buffer, general } = this;
+    const { awaitsListener } = buffer;
+    for (const participant of buffer.advance(now)) general.inform(participant, now);
+    if (awaitsListener && !buffer.awaitsListener) {
+      for (const burst of general.talkers) burst.revoke(REVOKE_CAUSE.onlyOneClient, now);
+    }
+    while (general.deadline <= now) {
+      general.onDeadline(now);
+      this.settle(now);
+    }
     for (const participant of [...this.call.revoked]) {
       if (participant.deadline <= now) participant.onDeadline(now);
+    }
+    this.settle(now);
+  }
+
+  /** A call is neither silent nor over until its buffered voice has gone out. */
+  private settle(now: number): void {
+    const { buffer, general, call } = this;
+    const owesVoice = buffer.awaitsListener || buffer.isPlaying;
+    general.idle?.pauseT4(owesVoice, now);
+    if (general.talkers.length > 0) this.isBroadcasting = call.broadcaster !== undefined;
+    else if (this.isBroadcasting && !owesVoice && !(this.expectsMembers && buffer.keepsVoiceForLatecomers)) {
+      this.isBroadcasting = false;
+      call.outputs.push({ type: 'broadcast-over' });
     }
   }
 
   private admit(terms: FloorTerms, now: number): FloorParticipant {
-    const participant = this.participants.get(terms.leg) ?? new FloorParticipant(terms, this.call);
+    const known = this.participants.get(terms.leg);
+    const participant = known ?? new FloorParticipant(terms, this.call);
     this.participants.set(terms.leg, participant);
     participant.terms = terms;
-    participant.held = true;
-    if (this.isTalker(terms.leg) && (terms.receiveOnly || !terms.hasFloorControl)) {
-      this.general.revoke(REVOKE_CAUSE.noPermission, now);
-    }
+    participant.held ||= terms.awaitsAnswer || !terms.keepsFloorStream;
+    if (known) this.enforceTerms(participant, now);
+    else this.buffer.admit(participant, now);
     return participant;
   }
 
-  /** One that loses gets no Floor Deny: the SDP answer does not accept its request (14.3.5). */
-  private winsImplicitRequest(participant: FloorParticipant, now: number): boolean {
-    const { leg, implicitRequest, hasFloorControl, maxPriority, assignedSsrc } = participant.terms;
-    if (!implicitRequest || !hasFloorControl) return false;
-    this.general.request(participant, { priority: maxPriority, talkerSsrc: assignedSsrc }, now);
-    return this.isTalker(leg) && !this.call.revoked.has(participant);
+  private enforceTerms(participant: FloorParticipant, now: number): void {
+    if (participant.mayTalk) return;
+    this.general.burstOf(participant.terms.leg)?.revoke(REVOKE_CAUSE.noPermission, now);
+    const queued = this.queue.of(participant);
+    if (queued) this.queue.deny(queued, DENY_CAUSE.receiveOnly);
+  }
+
+  /** A newcomer that loses gets no Floor Deny: the SDP answer does not accept its request (14.3.5). */
+  private weighImplicitRequest(participant: FloorParticipant, isNew: boolean, now: number): void {
+    const { leg, implicitRequest, hasFloorControl, awaitsAnswer, joinsLate } = participant.terms;
+    if (!implicitRequest || !hasFloorControl) return;
+    const { general, call } = this;
+    const isRaised = call.ranking.isRaised(participant);
+    let priority = participant.terms.maxPriority;
+    if (isNew && joinsLate && !isRaised) {
+      // 6.3.5.2.2: it never pre-empts. Nor does it talk over a caller whom it has yet to hear.
+      const { talkers } = general;
+      if (talkers.length > 0 ? call.sharing.mode === 'cut-in' : this.buffer.isBehind(leg)) return;
+      priority = Math.min(priority, ...talkers.map(priorityOf));
+    }
+    // TS 24.379 6.4: the request of an upgrade is answered by packets.
+    if (!isNew && !awaitsAnswer) this.confirm(leg, now);
+    const request = {
+      participant,
+      claim: { priority, talkerSsrc: participant.terms.assignedSsrc, implicit: true },
+    };
+    const own = general.burstOf(leg);
+    if (own?.isRevoked && isRaised && participant.mayTalk) general.requestAfresh(own, request, now);
+    else general.request(request, now);
+  }
+
+  private reportEntry(participant: FloorParticipant): void {
+    const { leg, implicitRequest } = participant.terms;
+    const burst = implicitRequest ? this.general.burstOf(leg) : undefined;
+    const talkerSsrc = burst?.isRevoked === false ? burst.claim.talkerSsrc : undefined;
+    const requestPending = implicitRequest && this.queue.of(participant) !== undefined;
+    this.call.outputs.push({ type: 'connected', leg, talkerSsrc, requestPending });
   }
 
   private handle(participant: FloorParticipant, message: ClientMessage, now: number): void {
@@ -141,29 +270,43 @@ export class FloorServer {
     }
     switch (message.type) {
       case 'request':
-        return this.general.request(participant, claimOf(participant.terms, message), now);
-      case 'release':
-        if (this.isTalker(participant.terms.leg)) return this.general.endBurst('released', now);
+        return this.general.request({ participant, claim: claimOf(participant.terms, message) }, now);
+      case 'release': {
+        const burst = this.general.burstOf(participant.terms.leg);
+        if (burst) return this.general.endBurst(burst, 'released', now);
         // 6.3.5.3, 6.3.5.4.5, 6.3.5.7.
         participant.stopIntruding(now);
+        this.withdraw(participant, now);
         return this.general.inform(participant, now, trackInfo);
-      case 'queue-position-request': {
-        // 6.3.5.4.7.
-        const position = QUEUE_POSITION.notQueued;
-        return participant.send({
-          type: 'queue-position-info',
-          position,
-          priority: DEFAULT_PRIORITY,
-          trackInfo,
-        });
       }
+      case 'queue-position-request':
+        return this.queue.tellPosition(participant, trackInfo);
       case 'queued-requests':
-        // 8.2.15. Nobody is queued, so there is nothing to cancel.
-        return;
+        return this.cancel(participant, message, now);
       case 'ack':
         // We ask for none. Some clients send them to keep a NAT open.
         return;
     }
+  }
+
+  private withdraw(participant: FloorParticipant, now: number): boolean {
+    const wasQueued = this.queue.remove(participant);
+    if (wasQueued) this.general.review(now);
+    return wasQueued;
+  }
+
+  /** 8.2.15. A client may cancel only its own request, which is what some mean by naming no users. */
+  private cancel(participant: FloorParticipant, message: MessageOf<'queued-requests'>, now: number): void {
+    const { purpose, queuedUsers = [], trackInfo } = message;
+    if (purpose !== undefined && purpose !== QUEUE_PURPOSE.cancel) return;
+    let result: number = this.queue.length === 0 ? CANCEL_RESULT.queueEmpty : CANCEL_RESULT.notQueued;
+    if (queuedUsers.some((user) => user !== participant.terms.user)) result = CANCEL_RESULT.notAuthorised;
+    else if (this.withdraw(participant, now)) {
+      result = CANCEL_RESULT.removed;
+      this.queue.tellPosition(participant, trackInfo);
+    }
+    if (purpose === undefined) return;
+    participant.send({ type: 'queued-requests', purpose: QUEUE_PURPOSE.result, result, trackInfo });
   }
 
   private isBeingInformed(leg: string): boolean {
@@ -175,10 +318,12 @@ export class FloorServer {
 }
 
 /** 6.3.5.4.4. Older clients keep their own SSRC whatever they are granted, so that one is granted. */
-function claimOf(terms: FloorTerms, request: Extract<ClientMessage, { type: 'request' }>): Claim {
+function claimOf(terms: FloorTerms, request: MessageOf<'request'>): Claim {
   return {
     priority: Math.min(request.priority ?? DEFAULT_PRIORITY, terms.maxPriority),
     talkerSsrc: terms.usesOurSsrc ? terms.assignedSsrc : request.ssrc,
     trackInfo: request.trackInfo,
+    functionalAlias: request.functionalAlias,
+    location: request.location,
   };
 }

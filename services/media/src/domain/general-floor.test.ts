@@ -58,10 +58,10 @@ describe('a Floor Request on an idle floor (6.3.4.3.3, 6.3.4.4.2)', () => {
 });
 
 describe('a Floor Request on a taken floor (6.3.4.4.8, 6.3.5.4.4)', () => {
-  it('is denied with cause 1 whatever its priority, or with 5', () => {
+  it('is denied with cause 1 unless it outranks the talker, or with 5', () => {
     const floor = FloorBench.taken();
     floor.join(member('cat', { maxPriority: 255 }), member('dan', { receiveOnly: true }));
-    expect(floor.send('cat', 'request', { priority: 255 })).toEqual(['cat: deny 1']);
+    expect(floor.send('cat', 'request', { priority: 0 })).toEqual(['cat: deny 1']);
     expect(floor.send('dan', 'request')).toEqual(['dan: deny 5']);
   });
 

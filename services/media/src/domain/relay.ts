@@ -28,20 +28,20 @@ export interface Voice {
 }
 
 /** The listeners that take the very same bytes. */
-interface Audience {
+interface Audience<Member> {
   readonly format: SpeechFormat;
-  readonly listeners: Set<Listener>;
+  readonly listeners: Set<Member>;
 }
 
 const SSRC_OFFSET = 8;
 
 /** Copies one call's voice to its listeners. A payload is opened only for those who need the other alignment. */
-export class Relay {
-  private audiences: Audience[] = [];
+export class Relay<Member extends Listener = Listener> {
+  private audiences: Audience<Member>[] = [];
 
   constructor(private readonly counts: RelayCounts) {}
 
-  add(listener: Listener, format: SpeechFormat): void {
+  add(listener: Member, format: SpeechFormat): void {
     this.remove(listener);
     const audience = this.audiences.find(
       (known) =>
@@ -51,22 +51,37 @@ export class Relay {
     else this.audiences.push({ format, listeners: new Set([listener]) });
   }
 
-  remove(listener: Listener): void {
+  remove(listener: Member): void {
     for (const { listeners } of this.audiences) listeners.delete(listener);
     this.audiences = this.audiences.filter(({ listeners }) => listeners.size > 0);
   }
 
+  /** `ssrc` is the one in Floor Taken, which the talker may not have adopted. Takes the packet over. */
+  forward(talker: Listener, voice: Voice, ssrc: number, isBehind?: (listener: Member) => boolean): void {
+    this.copy(voice, ssrc, this.audiences, (listener) => listener !== talker && !isBehind?.(listener));
+  }
+
+  /** A buffered packet. */
+  replay(listener: Member, voice: Voice, ssrc: number): void {
+    const format = this.audiences.find(({ listeners }) => listeners.has(listener))?.format;
+    if (format) this.copy(voice, ssrc, [{ format, listeners: new Set([listener]) }], () => true);
+  }
+
   /**
-   * `ssrc` is the one in Floor Taken, which the talker may not have adopted. Takes the packet over.
    * SRTP authenticates the header too, so protected voice goes out as it came. Only where it turns out to be plain
    * AMR-WB is it converted for a listener of another format.
    */
-  forward(talker: Listener, voice: Voice, ssrc: number): void {
+  private copy(
+    voice: Voice,
+    ssrc: number,
+    audiences: readonly Audience<Member>[],
+    hears: (listener: Member) => boolean,
+  ): void {
     const { packet, header, isProtected } = voice;
     if (!isProtected) packet.writeUInt32BE(ssrc, SSRC_OFFSET);
     let repacked: Buffer | 'unreadable' | undefined;
     const realigned = (): Buffer | 'unreadable' => (repacked ??= this.repack(voice));
-    for (const { format, listeners } of this.audiences) {
+    for (const { format, listeners } of audiences) {
       const { payloadType } = format;
       let copy = packet;
       if (format.octetAlign !== voice.format.octetAlign) {
@@ -77,7 +92,7 @@ export class Relay {
         copy = withPayloadType(packet, payloadType);
       }
       for (const listener of listeners) {
-        if (listener !== talker && listener.send(copy)) this.counts.relayed++;
+        if (hears(listener) && listener.send(copy)) this.counts.relayed++;
       }
     }
   }

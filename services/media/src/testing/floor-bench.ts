@@ -1,13 +1,36 @@
-import { floorTimersSchema, toMcpttId, type FloorMessageBody, type FloorTimers } from '@wilco/mcptt';
+import {
+  buildRtp,
+  floorTimersSchema,
+  toMcpttId,
+  type FloorMessageBody,
+  type FloorTimers,
+  type McpttId,
+} from '@wilco/mcptt';
 import { FloorServer, type ClientMessage } from '../domain/floor-server';
-import type { FloorOutput, FloorTerms } from '../domain/floor-types';
+import type { CallLevel, FloorOutput, FloorPolicy, FloorRights, FloorTerms } from '../domain/floor-types';
+import type { Voice } from '../domain/relay';
 
 export const OWN_SSRC = 1111;
 export const ASSIGNED_SSRC = 2222;
 
+export const userOf = (leg: string): McpttId => toMcpttId(`sip:${leg}@example.org`);
+
+/** A packet that is told from others by its sequence number. */
+export function voiceOf(sequence: number, payloadBytes = 33): Voice {
+  const header = { marker: false, payloadType: 97, sequence, timestamp: sequence * 320, ssrc: OWN_SSRC };
+  const packet = buildRtp(header, Buffer.alloc(payloadBytes));
+  const payload = { payloadStart: packet.length - payloadBytes, payloadEnd: packet.length };
+  return {
+    packet,
+    header: { ...header, ...payload },
+    format: { payloadType: 97, octetAlign: true },
+    isProtected: false,
+  };
+}
+
 export const member = (leg: string, changes: Partial<FloorTerms> = {}): FloorTerms => ({
   leg,
-  user: toMcpttId(`sip:${leg}@example.org`),
+  user: userOf(leg),
   hasFloorControl: true,
   receiveOnly: false,
   maxPriority: 0,
@@ -22,12 +45,16 @@ export const member = (leg: string, changes: Partial<FloorTerms> = {}): FloorTer
 function inWords(output: FloorOutput): string {
   if (output.type === 'send') {
     const { leg, message } = output;
+    if (message.type === 'queue-position-info') return `${leg}: position ${message.position}`;
     return `${leg}: ${message.type}${'cause' in message ? ` ${message.cause}` : ''}`;
   }
+  if (output.type === 'play') return `${output.leg}: voice ${output.voice.header.sequence}`;
   const words: string[] = [output.type];
   if ('leg' in output) words.push(output.leg);
   if ('reason' in output) words.push(output.reason);
   if ('talkerSsrc' in output && output.talkerSsrc !== undefined) words.push('talking');
+  if ('requestPending' in output && output.requestPending) words.push('pending');
+  if ('packets' in output) words.push(`${output.packets}`);
   return `(${words.join(' ')})`;
 }
 
@@ -35,10 +62,12 @@ function inWords(output: FloorOutput): string {
 export class FloorBench {
   readonly server: FloorServer;
   readonly history: FloorOutput[] = [];
-  private now = 0;
+  now = 0;
+  private packets = 0;
 
-  constructor(timers: Partial<FloorTimers> = {}, hangTimerMs = 30_000) {
-    this.server = new FloorServer({ timers: floorTimersSchema.parse(timers), hangTimerMs });
+  constructor(timers: Partial<FloorTimers> = {}, t4: number | 'no T4' = 30_000, policy: FloorPolicy = {}) {
+    const hangTimerMs = t4 === 'no T4' ? undefined : t4;
+    this.server = new FloorServer({ timers: floorTimersSchema.parse(timers), hangTimerMs, policy });
   }
 
   /** Ann and Bob are in, and Ann holds the floor. */
@@ -57,6 +86,22 @@ export class FloorBench {
     return this.outputs();
   }
 
+  /** The caller enters on an unconfirmed answer. */
+  joinAhead(caller: FloorTerms): string[] {
+    this.server.join([caller], this.now, { buffers: true });
+    return this.outputs();
+  }
+
+  update(leg: string, rights: Partial<FloorRights>): string[] {
+    this.server.update(leg, { receiveOnly: false, maxPriority: 0, ...rights }, this.now);
+    return this.outputs();
+  }
+
+  prioritise(level: CallLevel, ...legs: string[]): string[] {
+    this.server.prioritise(level, legs.map(userOf), this.now);
+    return this.outputs();
+  }
+
   confirm(leg: string): string[] {
     this.server.confirm(leg, this.now);
     return this.outputs();
@@ -72,8 +117,8 @@ export class FloorBench {
     return this.outputs();
   }
 
-  talk(leg: string): string[] {
-    const forwarded = this.server.voice(leg, this.now) !== undefined;
+  talk(leg: string, voice = voiceOf(++this.packets)): string[] {
+    const forwarded = this.server.voice(leg, this.now, voice) !== undefined;
     return [...(forwarded ? ['forwarded'] : []), ...this.outputs()];
   }
 

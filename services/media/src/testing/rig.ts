@@ -4,6 +4,7 @@ import { floorTimersSchema, type FloorTimers, type SpeechFormat } from '@wilco/m
 import { createLogger, parseConfig, Platform, Runtime } from '@wilco/platform';
 import type { Site, SiteSettings } from '@wilco/site';
 import { MediaModule } from '..';
+import type { FloorPolicy } from '../domain/floor-types';
 import { bindSocket, Handset } from './handset';
 import { Inbox } from './inbox';
 
@@ -75,8 +76,14 @@ export class Rig {
     });
   }
 
-  open(timers: Partial<FloorTimers> = {}, hangTimerMs = 30_000): Promise<void> {
-    return this.tell({ type: 'open', controller, timers: floorTimersSchema.parse(timers), hangTimerMs });
+  open(timers: Partial<FloorTimers> = {}, hangTimerMs = 30_000, policy?: FloorPolicy): Promise<void> {
+    return this.tell({
+      type: 'open',
+      controller,
+      timers: floorTimersSchema.parse(timers),
+      hangTimerMs,
+      policy,
+    });
   }
 
   async reserve(...legs: string[]): Promise<(Handset['ports'] | undefined)[]> {
