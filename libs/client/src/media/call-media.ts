@@ -120,7 +120,9 @@ export class CallMedia {
 
   /** TS 24.380 14.2.7: under the SSRC that the server asked for, if it did. */
   sendFloor(body: FloorMessageBody): void {
-    this.floorPort.send(encodeFloorMessage({ ...body, ssrc: this.remote.floor?.floorSsrc ?? this.ssrc }));
+    const ssrc = this.remote.floor?.floorSsrc ?? this.ssrc;
+    // A Floor Request has newer fields only if its sender gave them.
+    this.floorPort.send(encodeFloorMessage({ ...body, ssrc }, { newerFields: body.type === 'request' }));
   }
 
   close(): void {
@@ -131,8 +133,8 @@ export class CallMedia {
   }
 
   private agreedFloor(): FloorOffer {
-    const { priority, floorSsrc } = this.remote.floor ?? {};
-    return { priority, floorSsrc: floorSsrc === undefined ? undefined : this.ssrc };
+    const { queueing, priority, floorSsrc } = this.remote.floor ?? {};
+    return { queueing, priority, floorSsrc: floorSsrc === undefined ? undefined : this.ssrc };
   }
 
   private local(direction: Speech['direction'], floor: FloorOffer): MediaDescription {
