@@ -5,6 +5,7 @@ export * from './documents';
 export * from './leg';
 export * from './mailboxes';
 export * from './media';
+export * from './messaging';
 export * from './notice';
 export * from './origin';
 export * from './participating-function';

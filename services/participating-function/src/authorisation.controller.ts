@@ -55,6 +55,9 @@ export class AuthorisationController {
     }
     const user = await this.users.ownerOf(origin);
     if (!user) return unknownPublisher(request);
-    return this.users.records.applyAndDeliver(user, (step) => changeSettings(step, request));
+    const outcome = await this.users.records.applyAndDeliver(user, (step) => changeSettings(step, request));
+    // The client may have selected another profile.
+    if (request.settings) this.users.reviewTalkers(user);
+    return outcome;
   }
 }

@@ -4,10 +4,11 @@ import type { Site } from '@wilco/site';
 import { AffiliationController } from './affiliation.controller';
 import { AuthorisationController } from './authorisation.controller';
 import { LogOn } from './log-on';
+import { MessagesController } from './messages.controller';
 import { ServedUsers } from './served-users';
 import { TokenKeys } from './token-keys';
 
-@Module({ controllers: [AuthorisationController, AffiliationController] })
+@Module({ controllers: [AuthorisationController, AffiliationController, MessagesController] })
 export class ParticipatingFunctionModule {
   static register({ site }: { site: Site }): DynamicModule {
     return {

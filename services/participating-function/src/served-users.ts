@@ -1,11 +1,14 @@
-import { lackOfResources, type Invite, type MessageTo, type Origin } from '@wilco/contracts';
-import { domainOf, type McpttId } from '@wilco/mcptt';
-import { UnavailableError, type Platform, type RecordHost } from '@wilco/platform';
+import { setImmediate as nextTurn, setTimeout as delay } from 'node:timers/promises';
+import { documentsChanged, type Accept, type MessageTo, type Origin } from '@wilco/contracts';
+import type { McpttId } from '@wilco/mcptt';
+import { messageOf, UnavailableError, type Platform, type RecordHost } from '@wilco/platform';
 import type { SiteSettings } from '@wilco/site';
-import { relay } from './domain/leg-relay';
+import { CallRequests } from './call-requests';
+import { abandonNotification } from './domain/emergency-notification';
+import { invitationAcceptedBy, relay, relayMemberAccept } from './domain/leg-relay';
 import { displaceClients, expireClients } from './domain/log-off';
-import { namedGroup } from './domain/named-user';
-import { originateGroupCall, refuseInvite, type OriginatingFacts } from './domain/originating-group-call';
+import { deliverNotice } from './domain/notices';
+import { followProfiles } from './domain/profile-change';
 import { publicIdentity, type Ownership } from './domain/public-identity';
 import {
   clientAt,
@@ -16,23 +19,44 @@ import {
   type UserStep,
 } from './domain/served-user';
 import { serveSubscriber } from './domain/subscriptions';
+import { keepAliases, updateTalkers } from './domain/talker';
 import { terminateGroupCall } from './domain/terminating-group-call';
+
+const MOST_TRIES = 30;
+const PAUSE_MS = 2000;
+
+/** A change is announced once, so acting on it waits for a service that is away. */
+async function insistOn(work: () => Promise<void>): Promise<void> {
+  for (let tries = 1; ; tries++) {
+    try {
+      return await work();
+    } catch (error) {
+      if (!(error instanceof UnavailableError) || tries === MOST_TRIES) throw error;
+      await delay(PAUSE_MS, undefined, { ref: false });
+    }
+  }
+}
 
 /** The records of the participating function: one for each user, and the index that leads to it. */
 export class ServedUsers {
   readonly records: RecordHost<'served-user', ServedUser, Holding>;
   readonly identities: RecordHost<'public-identity', Ownership>;
+  readonly calls: CallRequests;
 
   constructor(
     private readonly platform: Platform,
     readonly settings: SiteSettings,
   ) {
+    this.calls = new CallRequests(platform, settings);
     this.identities = platform.host(publicIdentity);
     this.records = platform.host<'served-user', ServedUser, Holding>({
       kind: 'served-user',
       format: 1,
       receive: (step, message) => this.receive(step, message),
-      onTimer: expireClients,
+      onTimer: (step, timer) => abandonNotification(step, timer) || expireClients(step),
+    });
+    platform.hear(documentsChanged, async ({ documents, ids = [] }) => {
+      if (documents === 'users') await this.followChanges(ids as McpttId[]);
     });
   }
 
@@ -49,12 +73,30 @@ export class ServedUsers {
     return user && client && { user, client };
   }
 
+  /** In the background: tells the user's calls whether its profiles share its location. */
+  reviewTalkers(id: McpttId): void {
+    this.platform.documents
+      .user(id)
+      .then((user) => user && this.records.apply(id, (step) => updateTalkers(step, user)))
+      .catch((error) =>
+        this.platform.logger.warn({ user: id, cause: messageOf(error) }, 'a profile cannot be had'),
+      );
+  }
+
   private receive(step: UserStep, message: MessageTo<'served-user'>): void | Promise<void> {
     switch (message.type) {
       case 'invite':
         return message.replyTo.kind === 'sip-leg'
-          ? this.originate(step, message)
+          ? this.calls.originate(step, message)
           : terminateGroupCall(step, message, this.settings.sip.tolerate.missingSettings);
+      case 'modify':
+        return this.calls.modify(step, message);
+      case 'accept':
+        return this.accept(step, message);
+      case 'notice':
+        return void deliverNotice(step, message);
+      case 'aliases-changed':
+        return keepAliases(step, message.active);
       case 'subscribe':
       case 'unsubscribe':
         return serveSubscriber(step, message);
@@ -65,27 +107,24 @@ export class ServedUsers {
     }
   }
 
-  private async originate(step: UserStep, invite: Invite): Promise<void> {
-    try {
-      originateGroupCall(step, invite, await this.factsFor(step, invite));
-    } catch (error) {
-      if (!(error instanceof UnavailableError)) throw error;
-      refuseInvite(step, invite, lackOfResources('documents cannot be had')); // 10.1.1.3.1.1 step 1
-    }
+  /** A member's answer waits for no document. If the profile is not in the cache, what it allows follows. */
+  private async accept(step: UserStep, accept: Accept): Promise<void> {
+    const leg = invitationAcceptedBy(step, accept);
+    if (!leg) return relay(step, accept);
+    const fetched = this.platform.documents.user(userOf(step), step.callId).catch(() => undefined);
+    const user = await Promise.race([fetched, nextTurn(undefined)]);
+    relayMemberAccept(step, leg, accept, user);
+    if (!user) this.reviewTalkers(userOf(step));
   }
 
-  /** We control every group of our own domain, and those of the site whatever their domain. */
-  private async factsFor(step: UserStep, { info }: Invite): Promise<OriginatingFacts> {
-    const { documents } = this.platform;
-    const group = namedGroup(info);
-    const isOurs =
-      group && (domainOf(group) === this.settings.domain || (await documents.group(group, step.callId)));
-    const user = await documents.user(userOf(step), step.callId);
-    return {
-      user,
-      group: isOurs ? group : undefined,
-      overloaded: this.platform.isOverloaded(),
-      controllerIsRunning: this.platform.pickReplica('controlling-function', step.id) !== undefined,
-    };
+  /** Each replica does so, as none can tell that another has heard. Only the first finds anything to write. */
+  private async followChanges(ids: readonly McpttId[]): Promise<void> {
+    for (const id of ids) {
+      await insistOn(async () => {
+        if (!(await this.records.apply(id, (step) => step.state))) return;
+        const user = await this.platform.documents.user(id);
+        await this.records.apply(id, (step) => followProfiles(step, user));
+      });
+    }
   }
 }

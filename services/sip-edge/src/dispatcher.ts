@@ -3,12 +3,13 @@ import { warningText } from '@wilco/mcptt';
 import { dialogId, dialogIdOf, toTagOf, type IncomingRequest } from '@wilco/sip';
 import type { EdgeContext, Received } from './context';
 import { Bodies } from './domain/bodies';
-import { ALLOW, SUPPORTED } from './domain/edge';
+import { ALLOW, sessionNamedBy, SUPPORTED } from './domain/edge';
 import { refusing, refusingBecause, type Reply } from './domain/reply';
 import {
   acceptHeader,
   ALLOW_EVENTS,
   callsGroupDirectly,
+  isNamedInInfo,
   screenBodies,
   screenHeaders,
   screenService,
@@ -16,6 +17,7 @@ import {
 } from './domain/screening';
 import type { Arrival } from './domain/trust';
 import { Legs } from './legs';
+import { Messages } from './messages';
 import { Publications } from './publications';
 import { RefreshPacer } from './refresh-pacer';
 import { Registrar } from './registrar';
@@ -31,6 +33,7 @@ export class Dispatcher {
   private readonly publications: Publications;
   private readonly subscriptions: Subscriptions;
   private readonly legs: Legs;
+  private readonly messages: Messages;
   private readonly pacer = new RefreshPacer();
 
   constructor(private readonly context: EdgeContext) {
@@ -38,6 +41,7 @@ export class Dispatcher {
     this.publications = new Publications(context, this.registrar);
     this.subscriptions = new Subscriptions(context);
     this.legs = new Legs(context);
+    this.messages = new Messages(context);
   }
 
   handle(arrival: Arrival, incoming: IncomingRequest): Handled {
@@ -66,7 +70,7 @@ export class Dispatcher {
         ? this.subscriptions.refresh(received, tag)
         : this.legs.continue(received, tag);
     }
-    if (method === 'BYE' || method === 'UPDATE' || method === 'PRACK') return { status: 481 };
+    if (['BYE', 'UPDATE', 'PRACK', 'INFO'].includes(method)) return { status: 481 };
     return screenService(this.context.edge, request) ?? this.byService(received);
   }
 
@@ -80,13 +84,11 @@ export class Dispatcher {
     const { edge } = this.context;
     const { method, uri } = received.request;
     const service = serviceNamedBy(edge, uri);
-    if (service === undefined && callsGroupDirectly(edge, received.request, received.bodies))
-      return this.legs.start(received, uri);
-    if (service === undefined)
-      return refusingBecause(edge, 404, `send requests to ${edge.settings.psi.participating}`); // TS 24.379 6.3.7.1
+    if (service === undefined) return this.bySessionOrGroup(received);
     if (method === 'PUBLISH' && (service === 'participating' || service === 'terminating')) {
       return this.publications.handle(received, service);
     }
+    if (service === 'participating' && method === 'MESSAGE') return this.messages.handle(received);
     if (service === 'participating')
       return method === 'INVITE' ? this.legs.start(received) : this.subscriptions.start(received);
     const reason =
@@ -94,5 +96,20 @@ export class Dispatcher {
         ? 'pre-established sessions being unsupported'
         : 'partner systems being unsupported';
     return refusing(edge, refusal(403, warningText(100, reason)));
+  }
+
+  private bySessionOrGroup(received: Received): Handled {
+    const { edge } = this.context;
+    const { request, bodies } = received;
+    const { method, uri } = request;
+    const session = sessionNamedBy(uri);
+    if (session !== undefined && method === 'INVITE' && !isNamedInInfo(request, bodies))
+      return this.legs.start(received, { session });
+    if (session !== undefined && method === 'SUBSCRIBE') return this.subscriptions.start(received, session);
+    if (!callsGroupDirectly(edge, request, bodies))
+      return refusingBecause(edge, 404, `send requests to ${edge.settings.psi.participating}`); // TS 24.379 6.3.7.1
+    return method === 'INVITE'
+      ? this.legs.start(received, { group: uri })
+      : this.messages.handle(received, uri);
   }
 }

@@ -7,12 +7,13 @@ import { Bodies } from './domain/bodies';
 import { earlyDialogOf } from './domain/leg/early-dialogs';
 import { answerEarlyOffer, receiveAck, receiveBye, receiveOffer } from './domain/leg/in-dialog';
 import { offerCall, readInvite, withdrawCall } from './domain/leg/incoming-call';
+import { answerInfo } from './domain/leg/info-package';
 import { receive, wake } from './domain/leg/leg-events';
 import { invitationAnswered } from './domain/leg/outgoing-call';
+import { requestAnswered, sendWaiting } from './domain/leg/own-requests';
 import { receivePrack } from './domain/leg/ringing';
-import { refreshAnswered } from './domain/leg/session-timer';
 import type { LegEffect, LegStep, SipLeg } from './domain/leg/sip-leg';
-import { refusing, type Reply } from './domain/reply';
+import { refusing, refusingBecause, type Reply } from './domain/reply';
 import type { Arrival } from './domain/trust';
 import { insisting } from './insist';
 import { LegTransactions } from './leg-transactions';
@@ -34,7 +35,7 @@ export class Legs {
       cancelled: (leg) => apply(leg, (step) => withdrawCall(step, edge, 'caller')),
       invitationAnswered: (leg, request, response) =>
         apply(leg, (step) => invitationAnswered(step, edge, request, response)),
-      refreshAnswered: (leg, response) => apply(leg, (step) => refreshAnswered(step, edge, response)),
+      requestAnswered: (leg, response) => apply(leg, (step) => requestAnswered(step, edge, response)),
     });
     this.records = platform.host<'sip-leg', SipLeg, never, LegEffect>({
       kind: 'sip-leg',
@@ -45,15 +46,21 @@ export class Legs {
     });
   }
 
-  /** `group` is the Request-URI, where that names no service. */
-  async start(received: Received, group?: string): Promise<Reply | undefined> {
+  /** `target` is what the Request-URI names, where that is no service. */
+  async start(
+    received: Received,
+    target: { group?: string; session?: string } = {},
+  ): Promise<Reply | undefined> {
     const { edge, platform } = this.context;
     // A refusal costs least here. Whether a priority call is authorised is for the functions to say.
     const congested = platform.isOverloaded();
-    if (congested && !priorityCallIn(received.bodies.info ?? {})) return refusing(edge, OVERLOADED);
+    const { overload: mayPass } = edge.settings.calls.priorityExceptions;
+    if (congested && !(mayPass && priorityCallIn(received.bodies.info ?? {})))
+      return refusing(edge, OVERLOADED);
     const read = readInvite(edge, received.request, received.bodies);
     if ('status' in read) return read;
-    const call = { ...read, congested, info: { ...read.info, requestUri: read.info.requestUri ?? group } };
+    const info = { ...read.info, requestUri: read.info.requestUri ?? target.group };
+    const call = { ...read, congested, info, rejoins: target.session };
     const caller = await askAsSender(this.context, received, (origin) =>
       platform.ask(
         identify,
@@ -72,9 +79,17 @@ export class Legs {
     if (received.request.method === 'BYE')
       return this.insist(() => this.inDialog(received, id, (step) => receiveBye(step, edge)));
     if (received.request.method === 'PRACK')
-      return this.inDialog(received, id, (step) => receivePrack(step, received.request));
-    const { sdp } = received.bodies;
-    return this.inDialog(received, id, (step) => receiveOffer(step, edge, received.incoming, sdp));
+      return this.inDialog(received, id, (step) => receivePrack(step, edge, received.request));
+    if (received.request.method === 'INFO')
+      return this.inDialog(received, id, () => answerInfo(received.request));
+    if (received.request.method === 'MESSAGE')
+      return this.inDialog(received, id, () =>
+        refusingBecause(edge, 403, 'send a MESSAGE outside the dialog'),
+      );
+    const { sdp, info, location } = received.bodies;
+    return this.inDialog(received, id, (step) =>
+      receiveOffer(step, edge, received.incoming, sdp, { info, location }),
+    );
   }
 
   dialogOf(id: string): Promise<Dialog | undefined> {
@@ -117,7 +132,9 @@ export class Legs {
       if (!checked.accepted) return { status: checked.status };
       step.callId = leg.callId;
       step.state = { ...leg, dialog: checked.dialog, client };
-      return rule(step);
+      const outcome = rule(step);
+      sendWaiting(step, this.context.edge);
+      return outcome;
     });
   }
 }

@@ -1,5 +1,6 @@
 import type { PublicIdentity } from '@wilco/mcptt';
 import { abandonLeg } from './leg-relay';
+import { withdrawNotices } from './notices';
 import {
   endOfBinding,
   holdings,
@@ -18,7 +19,8 @@ export function reportUse(step: UserStep, identity: PublicIdentity, claim?: stri
 }
 
 /** TS 24.379 7.3.5: the client's binding, settings and affiliations go, and so do its calls and subscriptions. */
-export function logOff(step: UserStep, { clientId, origin }: Client, cause: string): void {
+export function logOff(step: UserStep, leaving: Client, cause: string): void {
+  const { clientId, origin } = leaving;
   const others = step.state?.clients.filter((client) => client.clientId !== clientId) ?? [];
   storeClients(step, others);
   reportUse(step, origin.publicIdentity);
@@ -31,6 +33,7 @@ export function logOff(step: UserStep, { clientId, origin }: Client, cause: stri
   for (const [, subscription] of holdings(step, 'subscription')) {
     if (subscription.clientId === clientId) endSubscription(step, subscription);
   }
+  withdrawNotices(step, leaving);
   notifySettings(step);
   step.log('info', 'logged off', { user: step.id, clientId, cause });
 }

@@ -1,13 +1,17 @@
 import { sameOrigin } from '@wilco/contracts';
+import { redirectNotices } from './notices';
 import { holdings, type Client, type UserStep } from './served-user';
 
 /**
  * A direct client has presented its token on another flow, and its calls and subscriptions follow it there. A leg that
  * is still being set up stays: its transaction is on the old flow.
  */
-export function followToNewFlow(step: UserStep, previous: Client, { clientId, origin }: Client): void {
+export function followToNewFlow(step: UserStep, previous: Client, client: Client): void {
+  const { clientId, origin } = client;
+  const hasMoved = !sameOrigin(origin, previous.origin);
+  if (hasMoved) redirectNotices(step, client);
   const isDirect = previous.origin.route.via === 'flow' && origin.route.via === 'flow';
-  if (!isDirect || sameOrigin(origin, previous.origin)) return;
+  if (!isDirect || !hasMoved) return;
   const moved = { type: 'moved', client: origin } as const;
   const { edge: replica } = origin.route;
 

@@ -24,12 +24,14 @@ function call({ profile = {}, info = {}, overloaded = false }) {
     featureTags: { mcptt: true, icsi: true },
   };
   const facts = { user, group: 'sip:fire@example.org', overloaded, controllerIsRunning: true };
-  return new Rehearsal(id).apply((step) => {
-    step.state = {
-      clients: [{ clientId: 'radio', origin, authorisedBy: 'register', registeredUntil: step.now + 1 }],
-    };
-    originateGroupCall(step, invite, facts);
-  }).letters;
+  return new Rehearsal(id)
+    .apply((step) => {
+      step.state = {
+        clients: [{ clientId: 'radio', origin, authorisedBy: 'register', registeredUntil: step.now + 1 }],
+      };
+      originateGroupCall(step, invite, facts);
+    })
+    .letters.filter(({ to }) => to.kind !== 'user-affiliation');
 }
 
 test('refuses a client whose profile has been disabled since it logged on with 403/101', () => {
@@ -43,6 +45,6 @@ test('under overload, passes on only a priority call that the profile allows, an
   expect(call({ overloaded: true, profile })).toMatchObject([{ refusal: { status: 500 } }]);
   expect(call({ overloaded: true, info })).toMatchObject([{ refusal: { status: 500 } }]);
   expect(call({ overloaded: true, profile, info })).toMatchObject([
-    { type: 'invite', congested: true, priorityAllowed: true },
+    { type: 'invite', congested: true, rights: ['emergencyCall'] },
   ]);
 });

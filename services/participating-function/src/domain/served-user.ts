@@ -1,6 +1,15 @@
-import type { LegEnd, Origin, Subscription } from '@wilco/contracts';
+import type { LegEnd, Origin, Subscription, Talker } from '@wilco/contracts';
 import { sameOrigin } from '@wilco/contracts';
-import type { ClientId, GroupId, McpttId, PocSettingsEntity } from '@wilco/mcptt';
+import { activeProfile } from '@wilco/mcptt';
+import type {
+  ClientId,
+  GroupId,
+  Location,
+  McpttId,
+  PocSettingsEntity,
+  User,
+  UserProfile,
+} from '@wilco/mcptt';
 import type { Step } from '@wilco/platform';
 
 /** RFC 3903: an entity tag is good for as long as what it names. */
@@ -24,12 +33,18 @@ export interface Client {
   readonly settings?: Settings | undefined;
   /** Its latest affiliation publication for each user. */
   readonly affiliations?: Readonly<Record<McpttId, Published>> | undefined;
+  /** Its latest report. */
+  readonly location?: Location | undefined;
+  /** It has been sent a notice, so some may be waiting at its edge. */
+  readonly hasNotices?: boolean | undefined;
 }
 
 /** The record's id is the MCPTT ID. */
 export interface ServedUser {
   /** The most recently authorised first. */
   readonly clients: readonly Client[];
+  /** The functional aliases that are active. */
+  readonly aliases?: readonly string[] | undefined;
 }
 
 export interface Leg {
@@ -41,6 +56,10 @@ export interface Leg {
   readonly phase: 'inviting' | 'connected';
   readonly edge: LegEnd;
   readonly controller: LegEnd;
+  /** As the controlling function knows it. */
+  readonly talker?: Talker | undefined;
+  /** Its invite asked for an implicit affiliation, under the leg's id. */
+  readonly affiliates?: boolean | undefined;
 }
 
 export interface HeldSubscription extends Subscription {
@@ -73,6 +92,12 @@ export function clientAt(step: UserStep, origin: Origin, claimedId: string | und
 export const settingsOf = (client: Client | undefined, now: number): Settings | undefined =>
   client?.settings && client.settings.expiresAt > now ? client.settings : undefined;
 
+export const clientNamed = (step: UserStep, id: ClientId): Client | undefined =>
+  boundClients(step).find(({ clientId }) => clientId === id);
+
+export const profileOf = (step: UserStep, user: User, client: Client | undefined): UserProfile =>
+  activeProfile(user, settingsOf(client, step.now)?.entity?.profileIndex);
+
 export const isCurrent = (published: Published | undefined, entityTag: string, now: number): boolean =>
   published?.entityTag === entityTag && published.expiresAt > now;
 
@@ -86,7 +111,7 @@ export const holdings = <Kind extends Holding['kind']>(
 const LONGEST_TIMER_MS = 10 * 365 * 86_400_000;
 
 export function storeClients(step: UserStep, clients: readonly Client[]): void {
-  step.state = clients.length > 0 ? { clients } : undefined;
+  step.state = clients.length > 0 ? { ...step.state, clients } : undefined;
   const next = Math.min(
     ...clients.flatMap((client) => [endOfBinding(client), client.settings?.expiresAt ?? Infinity]),
   );

@@ -1,9 +1,19 @@
-import { ContentType, decodeText, readMcpttInfo, type McpttInfo } from '@wilco/mcptt';
+import {
+  ContentType,
+  decodeText,
+  FormatError,
+  readLocation,
+  readMcpttInfo,
+  type Location,
+  type McpttInfo,
+} from '@wilco/mcptt';
 import { bodyParts, header, parameter, type BodyPart, type SipMessage } from '@wilco/sip';
 
-/** Release 13 named some types without their suffix. */
+/** Release 13 named some types without their suffix, and location without `mcptt-`. */
 const isOfType = ({ contentType }: BodyPart, type: string): boolean =>
-  contentType === type || `${contentType}+xml` === type;
+  [type, type.replace('mcptt-location', 'location')].some(
+    (name) => contentType === name || `${contentType}+xml` === name,
+  );
 
 /** The parts of a message's body. Reading one throws `FormatError` or `SipParseError` if it is malformed. */
 export class Bodies {
@@ -24,6 +34,16 @@ export class Bodies {
 
   get info(): McpttInfo | undefined {
     return this.read(ContentType.mcpttInfo, readMcpttInfo);
+  }
+
+  /** Never throws: a call or an alert is not refused for the location that comes with it. */
+  get location(): Location | undefined {
+    try {
+      return this.read(ContentType.locationInfo, readLocation);
+    } catch (error) {
+      if (error instanceof FormatError) return undefined;
+      throw error;
+    }
   }
 
   get sdp(): string | undefined {

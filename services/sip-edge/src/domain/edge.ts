@@ -1,5 +1,5 @@
 import type { Origin } from '@wilco/contracts';
-import { FOCUS_FEATURE_TAG, MCPTT_CONTACT_TAGS } from '@wilco/mcptt';
+import { FOCUS_FEATURE_TAG, MCPTT_ACCEPT_CONTACT, MCPTT_CONTACT_TAGS } from '@wilco/mcptt';
 import { formatHostPort, formatNameAddress, nextHop, parseUri } from '@wilco/sip';
 import type { Destination, Dialog, Flow, SipHeader } from '@wilco/sip';
 import type { SiteSettings } from '@wilco/site';
@@ -15,12 +15,14 @@ export interface Edge {
   readonly settings: SiteSettings;
 }
 
-export const ALLOWED_METHODS = 'INVITE ACK CANCEL BYE PRACK UPDATE OPTIONS REGISTER PUBLISH SUBSCRIBE'.split(
-  ' ',
-);
+export const ALLOWED_METHODS =
+  'INVITE ACK CANCEL BYE PRACK UPDATE OPTIONS REGISTER PUBLISH SUBSCRIBE MESSAGE INFO'.split(' ');
 export const ALLOW: SipHeader = ['Allow', ALLOWED_METHODS.join(', ')];
 export const EXTENSIONS = ['timer', '100rel'];
 export const SUPPORTED: SipHeader = ['Supported', EXTENSIONS.join(', ')];
+export const ACCEPT_CONTACT = MCPTT_ACCEPT_CONTACT.map((value): SipHeader => ['Accept-Contact', value]);
+export const INFO_PACKAGE = 'g.3gpp.mcptt-info';
+export const RECV_INFO: SipHeader = ['Recv-Info', INFO_PACKAGE];
 
 const proxyFor = ({ settings }: Edge, { route }: Origin): string | undefined =>
   route.via === 'core' ? settings.sip.outboundProxy : undefined;
@@ -60,6 +62,12 @@ export function contactHeader(edge: Edge, client: Origin, session?: string): Sip
   const uri = ownUri(edge, client, session === undefined ? 'wilco' : `session-${session}`);
   const focus = session === undefined ? '' : `;${FOCUS_FEATURE_TAG}`;
   return ['Contact', `<${uri}>${MCPTT_CONTACT_TAGS}${focus}`];
+}
+
+/** The session that a URI of `contactHeader` names. Its host may be any replica's, even one that is gone. */
+export function sessionNamedBy(text: string): string | undefined {
+  const uri = parseUri(text);
+  return uri?.scheme === 'tel' ? undefined : /^session-(.+)$/.exec(uri?.user ?? '')?.[1];
 }
 
 export const assertedIdentity = (uri: string): SipHeader => [

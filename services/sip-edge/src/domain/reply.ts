@@ -1,6 +1,7 @@
 import { refusal, type Refusal } from '@wilco/contracts';
 import { formatHostPort, formatWarning, type ResponseOptions, type SipHeader } from '@wilco/sip';
 import type { Edge } from './edge';
+import { mcpttParts } from './mcptt-parts';
 
 /** A response, less what it takes from its request. */
 export interface Reply extends ResponseOptions {
@@ -21,11 +22,14 @@ export const warningHeaders = ({ host }: Edge, warnings: readonly string[] = [])
     }),
   ]);
 
-export function refusing(edge: Edge, { status, warnings, retryAfterSeconds, minExpires }: Refusal): Reply {
+export function refusing(
+  edge: Edge,
+  { status, warnings, retryAfterSeconds, minExpires, info }: Refusal,
+): Reply {
   const headers = warningHeaders(edge, warnings);
   if (retryAfterSeconds !== undefined) headers.push(['Retry-After', String(retryAfterSeconds)]);
   if (minExpires !== undefined) headers.push(['Min-Expires', String(minExpires)]);
-  return { status, headers };
+  return info ? { status, headers, parts: mcpttParts({ info }) } : { status, headers };
 }
 
 export const refusingBecause = (edge: Edge, status: number, cause: string): Reply =>

@@ -16,7 +16,8 @@ import { refusingBecause, type Reply } from './reply';
 
 export const ALLOW_EVENTS: SipHeader = ['Allow-Events', eventPackageSchema.options.join(', ')];
 
-const { sdp, mcpttInfo, sipMessage, pocSettings, pidf, simpleFilter } = ContentType;
+const { sdp, mcpttInfo, sipMessage, pocSettings, pidf, simpleFilter, locationInfo, affiliationCommand } =
+  ContentType;
 /** What each method is there to carry. The bodies of other methods are not read. */
 const BODY_TYPES: Readonly<Record<string, readonly string[]>> = {
   INVITE: [sdp, mcpttInfo],
@@ -24,6 +25,7 @@ const BODY_TYPES: Readonly<Record<string, readonly string[]>> = {
   REGISTER: [mcpttInfo, sipMessage, 'application/3gpp-ims+xml'],
   PUBLISH: [mcpttInfo, pocSettings, pidf],
   SUBSCRIBE: [mcpttInfo, simpleFilter],
+  MESSAGE: [mcpttInfo, locationInfo, affiliationCommand],
 };
 /** What may come along, and is not acted on. */
 const COMPANIONS = [...Object.values(ContentType), 'application/mikey'];
@@ -76,11 +78,16 @@ export function screenService(edge: Edge, request: SipRequest): Reply | undefine
     : refusingBecause(edge, 403, 'the request does not name the MCPTT service');
 }
 
-/** Some clients put the group, and not the service, in an INVITE's Request-URI. */
+/** Some clients put the group, and not the service, in the Request-URI of an INVITE or a MESSAGE. */
 export function callsGroupDirectly({ settings }: Edge, { method, uri }: SipRequest, bodies: Bodies): boolean {
-  const info = method === 'INVITE' && !settings.sip.strict ? bodies.info : undefined;
+  const info =
+    (method === 'INVITE' || method === 'MESSAGE') && !settings.sip.strict ? bodies.info : undefined;
   return info !== undefined && normaliseUri(info.requestUri ?? uri) === normaliseUri(uri);
 }
+
+/** A group may have a name like a session identity, but then the info body names it too. */
+export const isNamedInInfo = ({ uri }: SipRequest, { info }: Bodies): boolean =>
+  info?.requestUri !== undefined && normaliseUri(info.requestUri) === normaliseUri(uri);
 
 /** Which function a URI names. A client that knows the server only by its address may put that in place of the domain. */
 export function serviceNamedBy(

@@ -1,3 +1,4 @@
+import type { LegMessageOf } from '@wilco/contracts';
 import { FormatError, readSdp, type MediaDescription } from '@wilco/mcptt';
 import { SipParseError, type SipMessage } from '@wilco/sip';
 import { Bodies } from '../bodies';
@@ -18,13 +19,15 @@ export function answerIn(step: LegStep, message: SipMessage): MediaDescription {
   }
 }
 
-export function sendModify(step: LegStep, leg: EstablishedLeg, media: MediaDescription): void {
+type Modification = Pick<LegMessageOf<'modify'>, 'media' | 'info' | 'location' | 'resourcePriority'>;
+
+export function sendModify(step: LegStep, leg: EstablishedLeg, modification: Modification): void {
   const signallingAddress = signallingAddressOf(leg.client);
   step.send(peerOf(leg), {
     type: 'modify',
     leg: step.id,
     replyTo: addressOf(step, leg),
-    media,
+    ...modification,
     signallingAddress,
   });
 }
@@ -32,6 +35,6 @@ export function sendModify(step: LegStep, leg: EstablishedLeg, media: MediaDescr
 /** Tells call control of the client's answer to a renewed offer. One without speech leaves the leg as it was. */
 export function passAnswer(step: LegStep, leg: EstablishedLeg, media: MediaDescription): EstablishedLeg {
   if (!media.speech) return leg;
-  sendModify(step, leg, media);
+  sendModify(step, leg, { media });
   return { ...leg, streams: streamsOf(media), passedAnswers: (leg.passedAnswers ?? 0) + 1 };
 }

@@ -1,10 +1,18 @@
 import { lackOfResources, refusal, type Accept, type Origin, type Refusal } from '@wilco/contracts';
 import { featureTagsIn, FormatError, readSdp, type ClientId, type McpttId } from '@wilco/mcptt';
-import type { McpttInfo, MediaDescription } from '@wilco/mcptt';
+import type { Location, McpttInfo, MediaDescription } from '@wilco/mcptt';
 import { createUasDialog, hasToken, headerLines, headerValues, responseTag } from '@wilco/sip';
-import type { Dialog, IncomingRequest, SipRequest } from '@wilco/sip';
+import type { Dialog, IncomingRequest, SipHeader, SipRequest } from '@wilco/sip';
 import type { Bodies } from '../bodies';
-import { ALLOW, assertedIdentity, contactHeader, signallingAddressOf, SUPPORTED, type Edge } from '../edge';
+import {
+  ALLOW,
+  assertedIdentity,
+  contactHeader,
+  RECV_INFO,
+  signallingAddressOf,
+  SUPPORTED,
+  type Edge,
+} from '../edge';
 import { refusing, warningHeaders, type Reply } from '../reply';
 import { streamsOf } from './client-media';
 import { firstDescription, sdpPart } from './description';
@@ -25,6 +33,9 @@ export interface IncomingCall {
   readonly offer: PendingOffer;
   readonly info: McpttInfo;
   readonly media: MediaDescription;
+  readonly location?: Location | undefined;
+  /** The session identity in its Request-URI. */
+  readonly rejoins?: string | undefined;
   /** This edge is overloaded. */
   readonly congested?: boolean;
 }
@@ -42,7 +53,7 @@ export function readInvite(edge: Edge, request: SipRequest, bodies: Bodies): Inc
   const { sdp, info: { accessToken, ...info } = {} } = bodies;
   const media = sdp === undefined ? {} : readSdp(sdp);
   const offer = readOffer(edge, request, sdp ?? '');
-  return 'status' in offer ? offer : { dialog, offer, info, media };
+  return 'status' in offer ? offer : { dialog, offer, info, media, location: bodies.location };
 }
 
 export function offerCall(
@@ -67,6 +78,7 @@ export function offerCall(
     dialog,
     offer,
     ringing: ringingFor(request),
+    supportsReliable: hasToken(request, 'Supported', '100rel') && !ringingFor(request),
   });
   const { mcptt, icsi } = featureTagsIn(headerLines(request, 'Accept-Contact'));
   step.send(peerOf(leg), {
@@ -80,11 +92,17 @@ export function offerCall(
     signallingAddress: signallingAddressOf(client),
     client,
     congested: call.congested,
+    location: call.location,
+    rejoins: call.rejoins,
   });
   step.setTimer('answer', step.now + edge.settings.calls.ringSeconds * 1000 + TRANSACTION_MS);
   step.perform({ type: 'hold', incoming });
   step.log('info', 'call offered', { user, sipCallId: dialog.callId });
 }
+
+/** RFC 4964. */
+const answerStateHeaders = ({ answerState }: Accept): SipHeader[] =>
+  answerState ? [['P-Answer-State', answerState === 'confirmed' ? 'Confirmed' : 'Unconfirmed']] : [];
 
 /** TS 24.379 10.1.1.3.1.1, on the 2xx; 6.3.2.1.5.2. */
 export function answerCall(step: LegStep, edge: Edge, { offer, ...leg }: OfferedLeg, accept: Accept): void {
@@ -112,9 +130,11 @@ export function answerCall(step: LegStep, edge: Edge, { offer, ...leg }: Offered
       contactHeader(edge, leg.client, session), //       step 6
       assertedIdentity(edge.settings.psi.controlling), // step 5
       ...warningHeaders(edge, warnings), //               step 4
+      ...answerStateHeaders(accept),
       ...offer.headers,
       ALLOW,
       SUPPORTED,
+      RECV_INFO,
     ],
     parts: [sdpPart(description)], //                     step 3
   });

@@ -3,6 +3,8 @@ import type { Edge } from '../edge';
 import { answerOffer, refuseOffer } from './in-dialog';
 import { answerCall, refuseCall, withdrawCall } from './incoming-call';
 import { cancelInvitation, inviteClient } from './outgoing-call';
+import { moveLeg, queueInform, sendWaiting } from './own-requests';
+import { resumePriorityChange } from './priority-change';
 import { giveUp, releaseLeg } from './release';
 import { ring, ringAgain } from './ringing';
 import { refreshSession } from './session-timer';
@@ -12,6 +14,7 @@ type LegEvent = MessageTo<'sip-leg'>;
 
 function actOnTimer(step: LegStep, edge: Edge, timer: string): void {
   const { state: leg } = step;
+  if (leg && timer === 'priority') return resumePriorityChange(step, leg);
   if (leg?.phase === 'offered' && timer === 'ringing' && !ringAgain(step, edge, leg))
     return withdrawCall(step, edge, 'no PRACK');
   if (!isEstablished(leg)) return timer === 'answer' ? withdrawCall(step, edge, 'timer') : undefined;
@@ -23,7 +26,7 @@ function actOnTimer(step: LegStep, edge: Edge, timer: string): void {
 
 function receiveEstablished(step: LegStep, edge: Edge, leg: EstablishedLeg, event: LegEvent): void {
   const isReply = event.type === 'accept' || event.type === 'reject';
-  if (event.type === 'moved') step.state = { ...leg, client: event.client };
+  if (event.type === 'moved') moveLeg(step, leg, event.client);
   else if (isReply && leg.passedAnswers) step.state = { ...leg, passedAnswers: leg.passedAnswers - 1 };
   else if (event.type === 'accept') answerOffer(step, edge, leg, event);
   else if (event.type === 'reject') refuseOffer(step, edge, leg, event.refusal);
@@ -31,11 +34,12 @@ function receiveEstablished(step: LegStep, edge: Edge, leg: EstablishedLeg, even
   else if (event.type === 'release' || event.type === 'cancel') releaseLeg(step, edge, leg);
 }
 
-export function receive(step: LegStep, edge: Edge, event: LegEvent): void {
+function actOn(step: LegStep, edge: Edge, event: LegEvent): void {
   const { state: leg } = step;
   if (event.type === 'invite') return inviteClient(step, edge, event);
   if (event.type === 'due') return actOnTimer(step, edge, event.timer);
   if (!leg) return;
+  if (event.type === 'inform') return queueInform(step, leg, event);
   if (isEstablished(leg)) return receiveEstablished(step, edge, leg, event);
   if (leg.phase === 'inviting') return event.type === 'cancel' ? cancelInvitation(step) : undefined;
   if (event.type === 'progress' && event.ringing) ring(step, edge, leg);
@@ -43,10 +47,15 @@ export function receive(step: LegStep, edge: Edge, event: LegEvent): void {
   else if (event.type === 'reject') refuseCall(step, edge, event.refusal);
 }
 
+export function receive(step: LegStep, edge: Edge, event: LegEvent): void {
+  actOn(step, edge, event);
+  sendWaiting(step, edge);
+}
+
 export function wake(step: LegStep, edge: Edge, timer: string): void {
   const { state: leg } = step;
   if (!leg) return;
   step.callId = leg.callId;
-  if (leg.client.route.edge === edge.replica) actOnTimer(step, edge, timer);
+  if (leg.client.route.edge === edge.replica) receive(step, edge, { type: 'due', timer });
   else step.send(addressOf(step, leg), { type: 'due', timer });
 }

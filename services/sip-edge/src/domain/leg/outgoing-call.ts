@@ -1,5 +1,5 @@
 import { refusal, type Invite, type Origin, type Refusal } from '@wilco/contracts';
-import { ContentType, MCPTT_ACCEPT_CONTACT, MCPTT_ICSI, writeMcpttInfo } from '@wilco/mcptt';
+import { FormatError, MCPTT_ICSI } from '@wilco/mcptt';
 import type { McpttId } from '@wilco/mcptt';
 import {
   ackInDialog,
@@ -11,21 +11,26 @@ import {
   headerValues,
 } from '@wilco/sip';
 import { offerAfter422, offerSessionTimer, parseWarning, requestInDialog, sessionTimerOf } from '@wilco/sip';
-import { withHeader } from '@wilco/sip';
+import { SipParseError, withHeader } from '@wilco/sip';
 import type { SessionTimerOffer, SipHeader, SipRequest, SipResponse } from '@wilco/sip';
+import { Bodies } from '../bodies';
 import {
+  ACCEPT_CONTACT,
   ALLOW,
   assertedIdentity,
   contactHeader,
   destinationOf,
   preloadedRoute,
+  RECV_INFO,
   signallingAddressOf,
   SUPPORTED,
   type Edge,
 } from '../edge';
+import { mcpttParts, priorityHeaders } from '../mcptt-parts';
 import { streamsOf } from './client-media';
 import { firstDescription, sdpPart } from './description';
 import { dialogAfter, finalAnswer, MOST_PRACKS, receiveProvisional } from './early-dialogs';
+import { sendWaiting } from './own-requests';
 import { startSessionTimer } from './session-timer';
 import { peerOf, type InvitingLeg, type LegEffect, type LegStep } from './sip-leg';
 
@@ -58,14 +63,16 @@ export function inviteClient(step: LegStep, edge: Edge, invite: Invite): void {
     headers: [
       ...preloadedRoute(edge, client),
       contactHeader(edge, client, session),
-      ...MCPTT_ACCEPT_CONTACT.map((value): SipHeader => ['Accept-Contact', value]),
+      ...ACCEPT_CONTACT,
       assertedIdentity(psi.terminating),
       ['P-Asserted-Service', MCPTT_ICSI],
       ['Answer-Mode', answerMode === 'automatic' ? 'Auto' : 'Manual'],
+      ...priorityHeaders(invite.resourcePriority),
       ...timerHeaders(timerOffer),
       ALLOW,
+      RECV_INFO,
     ],
-    parts: [sdpPart(description), { contentType: ContentType.mcpttInfo, body: writeMcpttInfo(info) }],
+    parts: [sdpPart(description), ...mcpttParts(invite)],
   });
   step.perform({ type: 'invite', request, destination: destinationOf(edge, client), client });
 }
@@ -90,6 +97,16 @@ export function dismissal(
     { type: 'ack', request: ackInDialog(dialog, dialog.localSeq), destination },
     { type: 'request', request: bye, destination },
   ];
+}
+
+/** An answer cannot be refused, so an info body that cannot be read names no alias. */
+function aliasIn(response: SipResponse): string | undefined {
+  try {
+    return new Bodies(response).info?.functionalAlias;
+  } catch (error) {
+    if (error instanceof FormatError || error instanceof SipParseError) return undefined;
+    throw error;
+  }
 }
 
 function connect(
@@ -122,7 +139,9 @@ function connect(
     media,
     answerState: 'confirmed',
     signallingAddress: signallingAddressOf(leg.client),
+    functionalAlias: aliasIn(response),
   });
+  sendWaiting(step, edge);
 }
 
 /** These are about the hop to the member, and would mislead the caller's client. */

@@ -1,5 +1,5 @@
 import type { LegEnd, Origin } from '@wilco/contracts';
-import type { ClientId, McpttId, MediaDescription } from '@wilco/mcptt';
+import type { ClientId, Location, McpttId, McpttInfo, MediaDescription } from '@wilco/mcptt';
 import type { Step } from '@wilco/platform';
 import type {
   Destination,
@@ -17,17 +17,28 @@ import type { Description } from './description';
 export interface PendingOffer {
   readonly method: string;
   readonly cseq: number;
+  /** Empty if the request has none. */
   readonly sdp: string;
+  /** What a re-INVITE or UPDATE asks for. */
+  readonly info?: McpttInfo | undefined;
   readonly timer: SessionTimer;
   /** The session timer's headers for the 200. */
   readonly headers: SipHeaders;
 }
 
-/** The reliable 180 of a caller that requires 100rel. */
+/** The caller's latest reliable provisional response: a 180 or, if it `opensDialog` for an UPDATE, a 183. */
 export type Ringing =
-  | { readonly phase: 'unsent' | 'acknowledged' }
+  | { readonly phase: 'unsent' }
+  | {
+      readonly phase: 'acknowledged';
+      readonly opensDialog?: boolean | undefined;
+      readonly rseq?: number | undefined;
+    }
   | {
       readonly phase: 'unacknowledged';
+      readonly opensDialog?: boolean | undefined;
+      /** A 180 waits for this one's PRACK. */
+      readonly ringsNext?: boolean | undefined;
       readonly rseq: number;
       /** Of the INVITE. */
       readonly cseq: number;
@@ -43,6 +54,18 @@ export interface EarlyDialog {
   readonly answer: MediaDescription | undefined;
 }
 
+/** A new priority that the client does not have yet. */
+export interface PriorityChange {
+  readonly resourcePriority: string;
+  readonly info: McpttInfo;
+  readonly location: Location | undefined;
+  /** Not worth a re-INVITE. */
+  readonly dispensable: boolean | undefined;
+  readonly tries: number;
+  /** Of the request that last carried it. */
+  readonly cseq?: number | undefined;
+}
+
 interface Common {
   readonly user: McpttId;
   readonly clientId: ClientId | undefined;
@@ -52,6 +75,13 @@ interface Common {
   /** Whether the client's Allow has UPDATE, which refreshes a session without SDP. */
   readonly allowsUpdate: boolean;
   readonly ringing?: Ringing | undefined;
+  /** The caller supports 100rel, and does not require it. */
+  readonly supportsReliable?: boolean | undefined;
+  readonly priorityChange?: PriorityChange | undefined;
+  /** The CSeq number of our request with a priority change, until its outcome. After some, we wait. */
+  readonly changing?: number | 'waiting' | undefined;
+  /** The bodies of our INFO requests, each with its CSeq number from when it is sent until it is answered. */
+  readonly infos?: readonly { readonly info: McpttInfo; readonly cseq?: number | undefined }[] | undefined;
 }
 
 export interface OfferedLeg extends Common {
@@ -77,8 +107,10 @@ export interface EstablishedLeg extends Common {
   readonly minSeconds?: number | undefined;
   /** The CSeq number of the INVITE whose 200 has no ACK yet. */
   readonly unacknowledged?: number | undefined;
-  /** An offer that awaits its answer: the client's, ours in a refreshing re-INVITE, or ours in a 200. */
+  /** An offer that awaits its answer: the client's, ours in a re-INVITE, or ours in a 200. */
   readonly exchange?: PendingOffer | 'refresh' | 'answer-in-ack' | undefined;
+  /** The CSeq number of our re-INVITE, while `exchange` is that. */
+  readonly offeredIn?: number | undefined;
   /** Where the client's latest SDP has its streams. */
   readonly streams: string;
   /** How many of the client's answers call control has yet to reply to. Those replies answer no offer. */
