@@ -8,12 +8,15 @@ import {
   type Logger,
   type RawConfig,
 } from '@wilco/platform';
-import { formatFault, loadSite, type Site } from '@wilco/site';
+import { formatFault, loadSite, SiteFolder, type Site } from '@wilco/site';
 import { EXAMPLE_SITE } from './package-files';
+import { reportReloads } from './site-reports';
 
 interface ServiceModule {
-  register(options: { site: Site }): DynamicModule;
+  register(options: { site: Site; folder?: SiteFolder }): DynamicModule;
 }
+
+const DOCUMENT_SERVICES: readonly ServiceName[] = ['user-profile', 'group-management-proxy'];
 
 const MODULES: Record<ServiceName, () => Promise<ServiceModule>> = {
   'user-profile': async () => (await import('@wilco/service-user-profile')).UserProfileModule,
@@ -45,15 +48,23 @@ export interface RunningServer {
 /** A process that is waiting for NATS or Redis has not resolved yet, and answers `/readyz` with 503. */
 export async function startServer({ site: directory, ...flags }: ServerOptions): Promise<RunningServer> {
   const config = parseConfig(flags);
-  const site = await loadSite(directory || EXAMPLE_SITE);
+  const servesDocuments = config.only.some((service) => DOCUMENT_SERVICES.includes(service));
+  const folder = servesDocuments ? await SiteFolder.open(directory || EXAMPLE_SITE) : undefined;
+  const site = folder?.site ?? (await loadSite(directory || EXAMPLE_SITE));
   const logger = createLogger(config.logLevel);
   for (const warning of site.warnings) logger.warn(formatFault(warning));
 
   const modules = new Map<ServiceName, DynamicModule>();
-  for (const service of config.only) modules.set(service, (await MODULES[service]()).register({ site }));
+  for (const service of config.only)
+    modules.set(service, (await MODULES[service]()).register({ site, folder }));
   const runtime = new Runtime(config, logger);
   runtime.metrics.includeProcess();
-  await runtime.start(modules);
+  await runtime.start(modules).catch((error: unknown) => {
+    folder?.close();
+    throw error;
+  });
+  if (folder) reportReloads(folder, logger, runtime.metrics);
+  void folder?.follow();
 
   const edge = modules.has('sip-edge')
     ? runtime.get('sip-edge', (await import('@wilco/service-sip-edge')).SipEdge)
@@ -66,6 +77,9 @@ export async function startServer({ site: directory, ...flags }: ServerOptions):
     sipPort: edge?.port ?? 0,
     tlsPort: edge?.tlsPort,
     httpPort,
-    stop: () => runtime.stop(),
+    stop: () => {
+      folder?.close();
+      return runtime.stop();
+    },
   };
 }

@@ -40,3 +40,15 @@ export type DocumentsChange = z.infer<typeof documentsChangeSchema>;
 
 /** Cached copies of these documents may be out of date. */
 export const documentsChanged = broadcast('documents-changed', documentsChangeSchema);
+
+const IDS_AN_EVENT = 500;
+
+/** As many events as it takes for each to fit the bus, and at least one. */
+export const changesOf = (
+  documents: DocumentsChange['documents'],
+  ids: readonly string[],
+): DocumentsChange[] =>
+  Array.from({ length: Math.max(1, Math.ceil(ids.length / IDS_AN_EVENT)) }, (_, batch) => ({
+    documents,
+    ids: ids.slice(batch * IDS_AN_EVENT, (batch + 1) * IDS_AN_EVENT),
+  }));

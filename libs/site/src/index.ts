@@ -9,3 +9,5 @@ export * from './site-error';
 export * from './verification-keys';
 export type { KeyKeeper } from './issuer-keys';
 export type { AffiliationSettings, CallSettings, PriorityExceptions } from './call-settings';
+export { differingSettings, type SiteChange } from './reload/site-change';
+export { SiteFolder } from './reload/site-folder';

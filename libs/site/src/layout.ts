@@ -6,6 +6,8 @@ import { startOf, type Findings } from './findings';
 export interface Layout {
   readonly settings: string | undefined;
   readonly serviceConfiguration: string | undefined;
+  /** Those that hold the groups and the profiles. */
+  readonly folders: string[];
   readonly groups: string[];
   readonly profiles: string[];
 }
@@ -52,10 +54,12 @@ export async function findLayout(directory: string, findings: Findings): Promise
   if (settings === undefined) {
     findings.fault(startOf(join(directory, 'site.yaml')), 'is missing: every site folder needs one');
   }
+  const [groups, profiles] = [find(/^groups$/i), find(/^profiles$/i)];
   return {
     settings,
     serviceConfiguration: find(SERVICE_CONFIGURATION),
-    groups: await xmlFilesIn(find(/^groups$/i), findings),
-    profiles: await xmlFilesIn(find(/^profiles$/i), findings),
+    folders: [groups, profiles].filter((folder) => folder !== undefined),
+    groups: await xmlFilesIn(groups, findings),
+    profiles: await xmlFilesIn(profiles, findings),
   };
 }

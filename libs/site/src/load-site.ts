@@ -15,19 +15,24 @@ import type { Site } from './site';
 import { SiteError } from './site-error';
 import { readSiteYaml } from './site-yaml';
 import { assembleUsers } from './users';
-import { readXmlDocuments } from './xml-documents';
+import { readXmlDocuments, type Inspections } from './xml-documents';
 
 /** Reads and checks a site folder. Throws a SiteError that holds every fault. */
-export async function loadSite(directory: string): Promise<Site> {
+export async function loadSite(directory: string, known: Inspections = new Map()): Promise<Site> {
   const findings = new Findings();
   const layout = await findLayout(directory, findings);
   if (!layout) throw new SiteError(findings.faults);
 
   const yaml = layout.settings === undefined ? undefined : await readSiteYaml(layout.settings, findings);
-  const xmlGroups = await readXmlDocuments(layout.groups, inspectGroupDocument, findings);
-  const xmlProfiles = await readXmlDocuments(layout.profiles, inspectUserProfile, findings);
+  const xmlGroups = await readXmlDocuments(layout.groups, inspectGroupDocument, findings, known);
+  const xmlProfiles = await readXmlDocuments(layout.profiles, inspectUserProfile, findings, known);
   const configurationFiles = layout.serviceConfiguration === undefined ? [] : [layout.serviceConfiguration];
-  const configuration = await readXmlDocuments(configurationFiles, inspectServiceConfiguration, findings);
+  const configuration = await readXmlDocuments(
+    configurationFiles,
+    inspectServiceConfiguration,
+    findings,
+    known,
+  );
 
   const sourcedGroups = withoutDuplicates(
     [...(yaml?.groups ?? []), ...xmlGroups.documents],

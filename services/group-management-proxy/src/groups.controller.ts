@@ -1,5 +1,5 @@
 import { Controller, Inject, type OnApplicationBootstrap } from '@nestjs/common';
-import { documentsChanged, getGroup, type RequestOf, type ResponseOf } from '@wilco/contracts';
+import { changesOf, documentsChanged, getGroup, type RequestOf, type ResponseOf } from '@wilco/contracts';
 import { Answers, Platform } from '@wilco/platform';
 import { GroupDirectory } from './group-directory';
 
@@ -10,9 +10,12 @@ export class GroupsController implements OnApplicationBootstrap {
     @Inject(GroupDirectory) private readonly directory: GroupDirectory,
   ) {}
 
-  /** This replica may have been started on an edited site. */
   onApplicationBootstrap(): void {
+    // This replica may have been started on an edited site.
     this.platform.announce(documentsChanged, { documents: 'groups' });
+    this.directory.on('changed', (ids) => {
+      for (const change of changesOf('groups', ids)) this.platform.announce(documentsChanged, change);
+    });
   }
 
   @Answers(getGroup)

@@ -1,5 +1,5 @@
 import { Controller, Inject, type OnApplicationBootstrap } from '@nestjs/common';
-import { documentsChanged, getServiceConfiguration, getUser } from '@wilco/contracts';
+import { changesOf, documentsChanged, getServiceConfiguration, getUser } from '@wilco/contracts';
 import type { RequestOf, ResponseOf } from '@wilco/contracts';
 import type { ServiceConfiguration } from '@wilco/mcptt';
 import { Answers, Platform } from '@wilco/platform';
@@ -12,9 +12,12 @@ export class UserProfileController implements OnApplicationBootstrap {
     @Inject(UserDirectory) private readonly directory: UserDirectory,
   ) {}
 
-  /** This replica may have been started on an edited site. */
   onApplicationBootstrap(): void {
+    // This replica may have been started on an edited site.
     this.platform.announce(documentsChanged, { documents: 'users' });
+    this.directory.on('changed', (ids) => {
+      for (const change of changesOf('users', ids)) this.platform.announce(documentsChanged, change);
+    });
   }
 
   @Answers(getUser)

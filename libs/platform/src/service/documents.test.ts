@@ -1,5 +1,5 @@
 import { broadcast, documentsChanged } from '@wilco/contracts';
-import { expect, test, vi } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { z } from 'zod';
 import { announce } from '../bus/events';
 import { MemoryBus } from '../bus/memory-bus';
@@ -15,7 +15,7 @@ function setUp() {
   const documents = new Documents({ ask }, bus);
   const logger = { error: vi.fn(), child: () => logger };
   const platform = new Platform('affiliation', { bus, documents, logger, roster: {} });
-  return { documents, ask, change, platform, logger };
+  return { documents, ask, change, platform, logger, bus };
 }
 
 test('fetches a document once for all who wait for it, and again only after it has changed', async () => {
@@ -79,4 +79,18 @@ test('a handler that fails is logged, and the others still run', async () => {
   platform.announce(news, 'rain');
   await vi.waitFor(() => expect(logger.error).toHaveBeenCalledTimes(2));
   expect(heard).toHaveBeenCalledExactlyOnceWith('rain');
+});
+
+test('a change that is made while the bus is down is announced once it is back', async () => {
+  vi.useFakeTimers();
+  onTestFinished(() => void vi.useRealTimers());
+  const { platform, bus } = setUp();
+  const heard = vi.fn();
+  platform.hear(documentsChanged, heard);
+  bus.connected = false;
+  platform.announce(documentsChanged, { documents: 'groups' });
+  await vi.advanceTimersByTimeAsync(5000);
+  bus.connected = true;
+  await vi.advanceTimersByTimeAsync(5000);
+  expect(heard).toHaveBeenCalledExactlyOnceWith({ documents: 'groups' });
 });

@@ -28,6 +28,8 @@ export interface Shared {
   readonly documents: Documents;
 }
 
+const ANNOUNCE_AGAIN_MS = 1000;
+
 type AnyHost = Pick<RecordHost<RecordKind, unknown>, 'accept' | 'start' | 'stop'>;
 
 /** One service's way to everything outside it. Inject it by this class. */
@@ -61,8 +63,13 @@ export class Platform {
     return this.shared.requester.ask(operation, request, options);
   }
 
+  /** While the bus is down the event waits, and then a little longer, for the other processes to be back too. */
   announce<Event>(broadcast: Broadcast<Event>, event: Event): void {
-    announce(this.shared.bus, broadcast, event);
+    const { bus } = this.shared;
+    if (bus.connected) return announce(bus, broadcast, event);
+    const later = (act: () => void): void => void setTimeout(act, ANNOUNCE_AGAIN_MS).unref();
+    const retry = (): void => later(bus.connected ? () => this.announce(broadcast, event) : retry);
+    retry();
   }
 
   /**
