@@ -12,7 +12,7 @@ import { noticeSchema } from './notice';
 import { originSchema } from './origin';
 import { refusedOr } from './refusal';
 import { operation, query } from './subjects';
-import { eventPackageSchema, subscriberMessages } from './subscription';
+import { eventPackageSchema, subscriberMessages, subscriptionSchema } from './subscription';
 
 const request = z.object({ origin: originSchema, info: mcpttInfoSchema.optional() });
 /** RFC 3903: Expires and SIP-If-Match. */
@@ -61,12 +61,16 @@ export const publishAffiliation = operation(
   published,
 );
 
-/** TS 24.379 7.3.6 and 9.2.2.2.4: may this subscription be made? */
+/** TS 24.379 7.3.6, 9.2.2.2.4, 9A.2.2.2.4 and 10.1.3.3: may this subscription be made? */
 export const authoriseSubscription = query(
   'participating-function',
   'authorise-subscription',
-  request.extend({ event: eventPackageSchema }),
-  refusedOr(z.object({ user: mcpttIdSchema, clientId: clientIdSchema, about: mcpttIdSchema })),
+  request.extend({
+    event: eventPackageSchema,
+    /** The session identity in the Request-URI. */
+    session: z.string().optional(),
+  }),
+  refusedOr(subscriptionSchema.pick({ user: true, clientId: true, about: true, aliases: true, call: true })),
 );
 
 export const servedUserMessageSchema = z.discriminatedUnion('type', [

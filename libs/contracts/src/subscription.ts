@@ -1,5 +1,6 @@
 import {
   affiliationPidfSchema,
+  aliasPidfSchema,
   clientIdSchema,
   conferenceInfoSchema,
   groupIdSchema,
@@ -20,26 +21,40 @@ export const subscriptionSchema = z.object({
   event: eventPackageSchema,
   /** Whose state is wanted. */
   about: mcpttIdSchema,
+  /** With `presence`: functional aliases are wanted, not affiliations (TS 24.379 9A.2.1.3). */
+  aliases: z.boolean().optional(),
   /** With `conference`: the call whose participants are wanted. */
   call: z.object({ group: groupIdSchema, session: z.string() }).optional(),
   /** TS 24.379 9.3.2.2: only these clients. */
   filter: z.array(clientIdSchema).optional(),
 });
 
-export const subscriberMessages = [
-  /** Starts or refreshes a subscription. A `notify` follows. */
-  z.object({ type: z.literal('subscribe'), subscription: subscriptionSchema }),
-  /** Ends a subscription, or fetches the state once. A final `notify` follows. */
-  z.object({ type: z.literal('unsubscribe'), subscription: subscriptionSchema }),
-] as const;
-
 export const notifySchema = z.object({
   type: z.literal('notify'),
   final: z.boolean(),
   affiliations: affiliationPidfSchema.optional(),
+  aliases: aliasPidfSchema.optional(),
   settings: z.array(pocSettingsEntitySchema).optional(),
   conference: conferenceInfoSchema.optional(),
 });
+
+const aboutSubscription = {
+  subscription: subscriptionSchema,
+  /** From a notifier to a served user: a `notify` to pass on, which must not overtake the notifier's other letters. */
+  passOn: notifySchema.optional(),
+};
+
+export const subscriberMessages = [
+  /** Starts or refreshes a subscription. A `notify` follows. */
+  z.object({ type: z.literal('subscribe'), ...aboutSubscription }),
+  /** Ends a subscription, or fetches the state once. A final `notify` follows. */
+  z.object({
+    type: z.literal('unsubscribe'),
+    ...aboutSubscription,
+    /** From the edge to a served user: the notifier has ended it, and need not be told. */
+    ended: z.boolean().optional(),
+  }),
+] as const;
 
 export type EventPackage = z.infer<typeof eventPackageSchema>;
 export type Subscription = z.infer<typeof subscriptionSchema>;

@@ -1,12 +1,13 @@
 import { Controller, Inject } from '@nestjs/common';
 import {
+  authoriseConference,
   authoriseSubscription,
   publishAffiliation,
   refusal,
   type RequestOf,
   type ResponseOf,
 } from '@wilco/contracts';
-import { activeProfile } from '@wilco/mcptt';
+import { activeProfile, type ClientId, type McpttId, type McpttInfo } from '@wilco/mcptt';
 import { Answers, Platform } from '@wilco/platform';
 import { requestAffiliation } from './domain/affiliation-request';
 import { namedUser } from './domain/named-user';
@@ -50,18 +51,37 @@ export class AffiliationController {
     origin,
     info,
     event,
+    session,
   }: RequestOf<typeof authoriseSubscription>): Promise<ResponseOf<typeof authoriseSubscription>> {
     const { documents } = this.platform;
     const sender = await this.users.identify(origin, info?.clientId);
     const user = sender && (await documents.user(sender.user));
     if (!sender || !user) return { refusal: refusal(404, 141) };
+    const subscriber = { user: user.id, clientId: sender.client.clientId };
+    if (event === 'conference') return this.subscribeToCall(subscriber, session, info);
 
     const about = namedUser(info, user.id);
     if (!about) return { refusal: refusal(400, 'mcptt-request-uri is not a URI') };
     const profile = activeProfile(user, settingsOf(sender.client, Date.now())?.entity?.profileIndex);
-    const refused = refuseSubscription(profile, event, about);
+    const aliases = event === 'presence' && info?.requestType === 'functional-alias-status-determination';
+    const refused = refuseSubscription(profile, event, about, aliases);
     if (refused) return { refusal: refused };
     if (!(await documents.user(about))) return { refusal: refusal(404, 'that user is not served here') };
-    return { user: user.id, clientId: sender.client.clientId, about };
+    return { ...subscriber, about, ...(aliases && { aliases }) };
+  }
+
+  /** TS 24.379 10.1.3.3. */
+  private async subscribeToCall(
+    { user, clientId }: { user: McpttId; clientId: ClientId },
+    session: string | undefined,
+    info: McpttInfo | undefined,
+  ): Promise<ResponseOf<typeof authoriseSubscription>> {
+    if (session === undefined) return { refusal: refusal(404, 137) };
+    const answer = await this.platform.ask(authoriseConference, { session, user }, { affinity: session });
+    if ('refusal' in answer) return answer;
+    // The session identity is enough, but the body must not ask for another group's call.
+    const named: string | undefined = namedUser(info, user);
+    if (named !== answer.group && named !== user) return { refusal: refusal(404, 137) };
+    return { user, clientId, about: user, call: { group: answer.group, session } };
   }
 }

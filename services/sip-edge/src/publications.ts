@@ -35,7 +35,8 @@ export class Publications {
   async handle(received: Received, service: 'participating' | 'terminating'): Promise<Reply> {
     const { request, bodies } = received;
     const event = eventOf(request);
-    if (!event || (event === 'poc-settings' && service === 'terminating')) return BAD_EVENT;
+    if (!event || event === 'conference' || (event === 'poc-settings' && service === 'terminating'))
+      return BAD_EVENT;
     // RFC 3903 6 step 5: where the event's own document belongs, there is another.
     const type = event === 'presence' ? ContentType.pidf : ContentType.pocSettings;
     if (

@@ -16,8 +16,10 @@ import {
 } from './domain/subscription';
 import { askAsSender, ownerAt } from './senders';
 
-/** RFC 3856 6.4. */
+/** RFC 3856 6.4, RFC 4575 3.3. */
 const DEFAULT_EXPIRES = 3600;
+/** What drachtio's control connection carries. */
+const LARGEST_ON_DRACHTIO = 12_000;
 
 function filterIn({ bodies }: Received): ClientId[] | undefined {
   const clients = bodies.read(ContentType.simpleFilter, readClientFilter);
@@ -38,11 +40,12 @@ export class Subscriptions {
     });
   }
 
-  async start(received: Received): Promise<Reply> {
+  /** `session` is the session identity in the Request-URI, where only the conference event is served. */
+  async start(received: Received, session?: string): Promise<Reply> {
     const { edge, platform } = this.context;
     const { request } = received;
     const event = eventOf(request);
-    if (!event) return BAD_EVENT;
+    if (!event || (session !== undefined && event !== 'conference')) return BAD_EVENT;
     const dialog = createUasDialog(request, responseTag(request));
     if (!dialog) throw new FormatError('a SUBSCRIBE needs a SIP URI in Contact');
     const [{ info }, filter, expires] = [
@@ -52,7 +55,11 @@ export class Subscriptions {
     ];
 
     const answer = await askAsSender(this.context, received, (origin) =>
-      platform.ask(authoriseSubscription, { origin, info, event }, { affinity: origin.publicIdentity }),
+      platform.ask(
+        authoriseSubscription,
+        { origin, info, event, session },
+        { affinity: origin.publicIdentity },
+      ),
     );
     if ('refusal' in answer) return refusing(edge, answer.refusal);
     const { origin: client, ...subscriber } = answer;
@@ -64,6 +71,7 @@ export class Subscriptions {
       event: header(request, 'Event') ?? event,
       entity: info?.requestUri,
       queue: [],
+      largestMessage: platform.config.sipStack === 'drachtio' ? LARGEST_ON_DRACHTIO : undefined,
     };
     return this.records.apply(dialog.localTag, (step) => subscribe(step, edge, state, expires));
   }

@@ -1,6 +1,7 @@
 export * from '../xml/write';
 export * from './affiliation-command';
 export * from './affiliation-pidf';
+export * from './alias-pidf';
 export * from './client-filter';
 export * from './conference-info';
 export * from './constants';

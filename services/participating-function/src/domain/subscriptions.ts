@@ -5,23 +5,27 @@ import {
   type SubscriberMessage,
   type Subscription,
 } from '@wilco/contracts';
-import { profileAllows, type McpttId, type UserProfile } from '@wilco/mcptt';
+import { profileAllows, type McpttId, type ProfileRight, type UserProfile } from '@wilco/mcptt';
 import { boundClients, holdings, settingsOf, type UserStep } from './served-user';
 
 /** A client that starts afresh leaves its old subscriptions behind. Past this many, one of them goes. */
 const MOST_FOR_A_CLIENT = 64;
 
-/** TS 24.379 7.3.6 and 9.2.2.2.4: another user's settings are closed; its affiliations need a right. */
+/** Any one of them opens that state of another user. Its settings are closed. */
+const RIGHTS_TO_WATCH: Readonly<Record<'affiliations' | 'aliases', readonly ProfileRight[]>> = {
+  affiliations: ['allow-request-to-affiliate-other-users', 'allow-request-affiliated-groups'],
+  aliases: ['allow-query-functional-alias-other-user'],
+};
+
+/** TS 24.379 7.3.6, 9.2.2.2.4 and 9A.2.2.2.4. */
 export function refuseSubscription(
   profile: UserProfile,
   event: EventPackage,
   about: McpttId,
+  aliases = false,
 ): Refusal | undefined {
-  const allowed =
-    about === profile.user ||
-    (event === 'presence' &&
-      (profileAllows(profile, 'allow-request-to-affiliate-other-users') ||
-        profileAllows(profile, 'allow-request-affiliated-groups')));
+  const rights = event === 'presence' ? RIGHTS_TO_WATCH[aliases ? 'aliases' : 'affiliations'] : [];
+  const allowed = about === profile.user || rights.some((right) => profileAllows(profile, right));
   return allowed ? undefined : { ...refusal(403), check: 'maySubscribe' };
 }
 
@@ -39,6 +43,7 @@ export function notifySettings(step: UserStep): void {
 function passToNotifier(step: UserStep, message: SubscriberMessage): void {
   const { type, subscription } = message;
   if (subscription.event === 'poc-settings') sendSettings(step, subscription, type === 'unsubscribe');
+  else if (subscription.call) step.send({ kind: 'group-call', id: subscription.call.group }, message);
   else step.send({ kind: 'user-affiliation', id: subscription.about }, message);
 }
 
@@ -48,8 +53,12 @@ export function endSubscription(step: UserStep, subscription: Subscription): voi
 }
 
 /** Every subscription passes through its subscriber's record, so that log-off can end it. */
-export function serveSubscriber(step: UserStep, { type, subscription }: SubscriberMessage): void {
+export function serveSubscriber(step: UserStep, message: SubscriberMessage): void {
+  const { type, subscription, passOn } = message;
   const { clientId, subscriber } = subscription;
+  if (passOn) return step.send(subscriber, passOn);
+  if (type === 'unsubscribe' && message.ended) return step.parts.delete(subscriber.id);
+
   const isBound = boundClients(step).some((client) => client.clientId === clientId);
   if (type === 'unsubscribe' || !isBound) return endSubscription(step, subscription);
 

@@ -1,10 +1,11 @@
 import type { MessageTo, Notify, Origin, Subscription } from '@wilco/contracts';
-import { ContentType, MCPTT_ICSI, writeAffiliationPidf, writePocSettings } from '@wilco/mcptt';
+import { MCPTT_ICSI } from '@wilco/mcptt';
 import type { Step } from '@wilco/platform';
 import { receiveResponseInDialog, requestInDialog } from '@wilco/sip';
-import type { Destination, Dialog, OutgoingPart, SipRequest, SipResponse } from '@wilco/sip';
+import type { Destination, Dialog, SipRequest, SipResponse } from '@wilco/sip';
 import { assertedIdentity, contactHeader, destinationOf, type Edge } from './edge';
 import { timerFor } from './expires';
+import { notifyBody } from './notify-body';
 import type { Reply } from './reply';
 
 /** The notifier's end of an RFC 6665 subscription. The record's id is the dialog's local tag. */
@@ -19,6 +20,10 @@ export interface SipSubscription {
   /** One NOTIFY is out at a time, so that they arrive in order. Its CSeq number. */
   readonly outstanding?: number | undefined;
   readonly queue: readonly Notify[];
+  /** How many NOTIFYs have been sent. */
+  readonly notified?: number | undefined;
+  /** Where the SIP stack sends less than the site allows. */
+  readonly largestMessage?: number | undefined;
 }
 
 export interface NotifyEffect {
@@ -30,6 +35,8 @@ export type SubscriptionStep = Step<SipSubscription, never, NotifyEffect>;
 
 /** Each NOTIFY holds the whole state, so a slow subscriber loses nothing by missing the older ones. */
 const LONGEST_QUEUE = 16;
+/** A roster of more users replaces all that wait, or each join to a large call would store many copies of it. */
+const LARGE_ROSTER = 50;
 /** Past timer F. Only if the replica that sent a NOTIFY has died is there no outcome by then. */
 const STALLED_MS = 40_000;
 
@@ -37,12 +44,13 @@ function tellNotifier(
   step: SubscriptionStep,
   state: SipSubscription,
   type: 'subscribe' | 'unsubscribe',
+  ended?: true,
 ): void {
   const subscriber = { kind: 'sip-subscription', id: step.id, replica: state.client.route.edge } as const;
   const { subscription } = state;
   step.send(
     { kind: 'served-user', id: subscription.user },
-    { type, subscription: { ...subscription, subscriber } },
+    { type, subscription: { ...subscription, subscriber }, ...(ended && { ended }) },
   );
 }
 
@@ -59,17 +67,11 @@ export function subscribe(
   return {
     status: 200,
     toTag: step.id,
-    headers: [['Expires', String(expires)], contactHeader(edge, subscription.client)],
+    headers: [
+      ['Expires', String(expires)],
+      contactHeader(edge, subscription.client, subscription.subscription.call?.session),
+    ],
   };
-}
-
-function bodyOf({ affiliations, settings = [] }: Notify, entity: string | undefined): OutgoingPart {
-  return affiliations
-    ? {
-        contentType: ContentType.pidf,
-        body: writeAffiliationPidf({ ...affiliations, entity: entity ?? affiliations.entity }),
-      }
-    : { contentType: ContentType.pocSettings, body: writePocSettings(settings) };
 }
 
 function sendNext(step: SubscriptionStep, edge: Edge, state: SipSubscription): void {
@@ -83,17 +85,21 @@ function sendNext(step: SubscriptionStep, edge: Edge, state: SipSubscription): v
     : `active;expires=${left}`;
   const { dialog, request } = requestInDialog(state.dialog, 'NOTIFY', {
     headers: [
-      contactHeader(edge, state.client),
+      contactHeader(edge, state.client, state.subscription.call?.session),
       assertedIdentity(edge.settings.psi.participating),
       ['P-Asserted-Service', MCPTT_ICSI],
       ['Event', state.event],
       ['Subscription-State', status],
     ],
-    parts: [bodyOf(next, state.entity)],
+    parts: [notifyBody(edge, state, next)],
   });
   step.perform({ request, destination: destinationOf(edge, state.client, dialog) });
-  if (next.final) return step.end();
-  step.state = { ...state, dialog, queue, outstanding: dialog.localSeq };
+  if (next.final) {
+    // Only a call ends its subscriptions without the subscriber's record knowing.
+    if (state.subscription.call) tellNotifier(step, state, 'unsubscribe', true);
+    return step.end();
+  }
+  step.state = { ...state, dialog, queue, outstanding: dialog.localSeq, notified: (state.notified ?? 0) + 1 };
   step.setTimer('stalled', step.now + STALLED_MS);
 }
 
@@ -108,7 +114,8 @@ export function receive(step: SubscriptionStep, edge: Edge, message: MessageTo<'
     step.setTimer('stalled', undefined);
     return tellNotifier(step, step.state, state.expiresAt > step.now ? 'subscribe' : 'unsubscribe');
   }
-  sendNext(step, edge, { ...state, queue: [...state.queue, message].slice(-LONGEST_QUEUE) });
+  const longest = (message.conference?.users.length ?? 0) > LARGE_ROSTER ? 1 : LONGEST_QUEUE;
+  sendNext(step, edge, { ...state, queue: [...state.queue, message].slice(-longest) });
 }
 
 /** RFC 6665 4.2.2: the answers that mean that the subscriber has gone. 503 is also a failed transport. */
