@@ -66,6 +66,33 @@ describe('floor control over UDP', () => {
     expect(await ann.floorMessages.next()).toMatchObject({ type: 'granted', talkerSsrc });
   });
 
+  it('ranks and revokes as call control says, and reports a request that waits', async () => {
+    await openCall();
+    const cat = await rig.handset('cat');
+    await rig.connect(ann, bob);
+    await ann.takeFloor();
+    const joiner = cat.participant({ implicitRequest: true, joinsLate: true, awaitsAnswer: true });
+    await rig.tell({ type: 'prioritise', level: 'emergency', users: [joiner.user] });
+    await rig.connect(joiner);
+    expect(await rig.reports.next()).toMatchObject({ leg: 'cat', floorGranted: false, requestPending: true });
+    expect(await ann.told('revoke')).toMatchObject({ cause: 4 });
+    await rig.tell({ type: 'confirm', leg: 'cat' });
+    ann.signal({ type: 'release' });
+    expect(await cat.told('granted')).toMatchObject({ indicator: 0x1000 });
+    await rig.tell({ type: 'update', leg: 'cat', receiveOnly: true });
+    expect(await cat.told('revoke')).toMatchObject({ cause: 3 });
+    expect(await rig.metric('wilco_floor_preemptions_total')).toBe(1);
+  });
+
+  it('sends nothing for a description that changes no stream', async () => {
+    await openCall();
+    await rig.connect(ann, bob);
+    await ann.takeFloor();
+    await rig.connect(ann);
+    ann.signal({ type: 'queue-position-request' });
+    expect(await ann.floorMessages.next()).toMatchObject({ type: 'queue-position-info' });
+  });
+
   it('puts the SSRC that a client asked for in the header', async () => {
     await openCall();
     const { remote } = ann.participant();
