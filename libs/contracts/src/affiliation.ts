@@ -10,6 +10,18 @@ const wish = z.object({
   maxAffiliations: z.number().optional(),
 });
 
+const activation = z.object({
+  /** The user asks for the alias even if another must lose it. */
+  takeOver: z.boolean(),
+  /** `allow-takeover-functional-alias-other-user`. */
+  mayTakeOver: z.boolean(),
+  /** Of the user profile in force. */
+  profileIndex: z.number(),
+});
+
+const aliasOutcome = z.enum(['activated', 'take-over-possible', 'inactive']);
+export type AliasOutcome = z.infer<typeof aliasOutcome>;
+
 export const userAffiliationMessageSchema = z.discriminatedUnion('type', [
   /** TS 24.379 9.2.2.2.3 from step 10: all the groups that the client wants. A refresh names none. */
   wish
@@ -20,9 +32,32 @@ export const userAffiliationMessageSchema = z.discriminatedUnion('type', [
   /** 7.3.5. Without a client: the user's last one has gone. */
   z.object({ type: z.literal('logged-off'), clientId: clientIdSchema.optional() }),
   /** 9.2.2.2.7: the group's answer to the `interest` with that revision. */
-  z.object({ type: z.literal('decided'), group: groupIdSchema, revision: z.number(), accepted: z.boolean() }),
+  z.object({
+    type: z.literal('decided'),
+    group: groupIdSchema,
+    revision: z.number(),
+    accepted: z.boolean(),
+    /** 9.2.2.3.3: an alias forbids the user to leave, and the group has changed nothing. */
+    kept: z.boolean().optional(),
+  }),
   /** 9.2.2.2.13 and .14: how the request behind `affiliateImplicitly` has ended. */
   z.object({ type: z.literal('implicit-settled'), request: z.string(), granted: z.boolean() }),
+  /** 9A.2.2.2.3: all the aliases that the user wants. A refresh names none. */
+  z.object({
+    type: z.literal('aliases-published'),
+    clientId: clientIdSchema,
+    aliases: z.array(z.string()).optional(),
+    expires: z.number(),
+    pId: z.string().optional(),
+    activation,
+  }),
+  /** The owner's answer to the `interest` with that revision. If it later takes the alias away, it answers again. */
+  z.object({
+    type: z.literal('alias-decided'),
+    alias: z.string(),
+    revision: z.number(),
+    outcome: aliasOutcome,
+  }),
   ...subscriberMessages,
 ]);
 
@@ -32,6 +67,16 @@ export const groupAffiliationMessageSchema = z.object({
   user: mcpttIdSchema,
   clients: z.array(clientIdSchema),
   revision: z.number(),
+  /** The user's active aliases, if it has asked to leave and one of them may forbid that. */
+  aliases: z.array(z.string()).optional(),
+});
+
+/** 9A.2.2.2.6. Without `activation` the user gives the alias up. */
+export const functionalAliasMessageSchema = z.object({
+  type: z.literal('interest'),
+  user: mcpttIdSchema,
+  revision: z.number(),
+  activation: activation.optional(),
 });
 
 /**

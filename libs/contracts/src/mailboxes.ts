@@ -1,5 +1,9 @@
 import { z } from 'zod';
-import { groupAffiliationMessageSchema, userAffiliationMessageSchema } from './affiliation';
+import {
+  functionalAliasMessageSchema,
+  groupAffiliationMessageSchema,
+  userAffiliationMessageSchema,
+} from './affiliation';
 import { callSessionMessageSchema, groupCallMessageSchema } from './controlling-function';
 import { legMessages } from './leg';
 import { mediaSessionMessageSchema } from './media';
@@ -35,6 +39,7 @@ export const MAILBOXES = {
   'served-user': { service: 'participating-function', message: servedUserMessageSchema },
   'user-affiliation': { service: 'affiliation', message: userAffiliationMessageSchema },
   'group-affiliation': { service: 'affiliation', message: groupAffiliationMessageSchema },
+  'functional-alias': { service: 'affiliation', message: functionalAliasMessageSchema },
   'group-call': { service: 'controlling-function', message: groupCallMessageSchema },
   'call-session': { service: 'controlling-function', message: callSessionMessageSchema },
   'media-session': { service: 'media', message: mediaSessionMessageSchema },

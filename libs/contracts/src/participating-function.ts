@@ -1,5 +1,6 @@
 import {
   affiliationPidfSchema,
+  aliasPidfSchema,
   clientIdSchema,
   mcpttIdSchema,
   mcpttInfoSchema,
@@ -58,6 +59,14 @@ export const publishAffiliation = operation(
     /** Sent by another participating function, which names the originator in the info body (step 3). */
     forwarded: z.boolean(),
   }),
+  published,
+);
+
+/** TS 24.379 9A.2.2.2.3. */
+export const publishAliases = operation(
+  'participating-function',
+  'publish-aliases',
+  publication.extend({ pidf: aliasPidfSchema.optional() }),
   published,
 );
 

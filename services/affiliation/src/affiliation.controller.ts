@@ -1,30 +1,24 @@
 import { Controller, Inject } from '@nestjs/common';
-import { listAffiliated, type AffiliatedMember, type RequestOf } from '@wilco/contracts';
-import type { GroupId } from '@wilco/mcptt';
-import { Answers, Platform, type RecordHost } from '@wilco/platform';
-import { affiliatedMembers, recordInterest, type GroupEntry } from './domain/group-affiliation';
-import { userAffiliation } from './domain/user-affiliation';
+import { affiliateImplicitly, listAffiliated } from '@wilco/contracts';
+import type { AffiliatedMember, RequestOf, ResponseOf } from '@wilco/contracts';
+import { Answers } from '@wilco/platform';
+import { GroupOwners } from './group-owners';
+import { UserRecords } from './user-records';
 
 @Controller()
 export class AffiliationController {
-  private readonly groups: RecordHost<'group-affiliation', never, GroupEntry>;
-
-  constructor(@Inject(Platform) platform: Platform) {
-    platform.host(userAffiliation);
-    this.groups = platform.host<'group-affiliation', never, GroupEntry>({
-      kind: 'group-affiliation',
-      format: 1,
-      async receive(step, interest) {
-        // Leaving needs no document, so it works while documents cannot be had.
-        const wantsIn = interest.clients.length > 0;
-        const group = wantsIn ? await platform.documents.group(step.id as GroupId) : undefined;
-        recordInterest(step, interest, group);
-      },
-    });
-  }
+  constructor(
+    @Inject(UserRecords) private readonly users: UserRecords,
+    @Inject(GroupOwners) private readonly groups: GroupOwners,
+  ) {}
 
   @Answers(listAffiliated)
   list({ group, user }: RequestOf<typeof listAffiliated>): Promise<AffiliatedMember[]> {
-    return this.groups.apply(group, (step) => affiliatedMembers(step, user));
+    return this.groups.list(group, user);
+  }
+
+  @Answers(affiliateImplicitly)
+  claim(request: RequestOf<typeof affiliateImplicitly>): Promise<ResponseOf<typeof affiliateImplicitly>> {
+    return this.users.claim(request);
   }
 }

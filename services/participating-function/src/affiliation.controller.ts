@@ -3,15 +3,17 @@ import {
   authoriseConference,
   authoriseSubscription,
   publishAffiliation,
+  publishAliases,
   refusal,
   type RequestOf,
   type ResponseOf,
 } from '@wilco/contracts';
 import { activeProfile, type ClientId, type McpttId, type McpttInfo } from '@wilco/mcptt';
 import { Answers, Platform } from '@wilco/platform';
-import { requestAffiliation } from './domain/affiliation-request';
+import { requestAffiliation, userOfTag } from './domain/affiliation-request';
+import { quotesAliasTag, requestAliases } from './domain/alias-request';
 import { namedUser } from './domain/named-user';
-import { settingsOf } from './domain/served-user';
+import { boundClients, settingsOf } from './domain/served-user';
 import { refuseSubscription } from './domain/subscriptions';
 import { ServedUsers } from './served-users';
 
@@ -34,15 +36,38 @@ export class AffiliationController {
     const originator = originatorId && (await documents.user(originatorId));
     if (!originator) return { refusal: forwarded ? refusal(403) : refusal(404, 141) };
 
-    const servedId = namedUser(info, originator.id);
+    const servedId = namedUser(info, userOfTag(sender?.client, request.ifMatch) ?? originator.id);
+    const served = servedId && (await documents.user(servedId));
+    const isForAnother = served && served.id !== originator.id;
     const facts = {
-      served: servedId && (await documents.user(servedId)),
+      served,
+      servedClients: isForAnother ? await this.users.records.apply(served.id, boundClients) : undefined,
       originator,
       clientId: sender?.client.clientId,
       toleratesShortExpires: this.users.settings.sip.tolerate.shortExpires,
     };
     return this.users.records.applyAndDeliver(originator.id, (step) =>
-      requestAffiliation(step, { ...request, ...facts }),
+      !pidf && quotesAliasTag(step, facts.clientId, request.ifMatch)
+        ? requestAliases(step, { ...request, ...facts, pidf, user: originator })
+        : requestAffiliation(step, { ...request, ...facts }),
+    );
+  }
+
+  @Answers(publishAliases)
+  async publishAliases(
+    request: RequestOf<typeof publishAliases>,
+  ): Promise<ResponseOf<typeof publishAliases>> {
+    const { origin, info, pidf } = request;
+    const sender = await this.users.identify(origin, info?.clientId ?? pidf?.clientId);
+    const user = sender && (await this.platform.documents.user(sender.user));
+    if (!sender || !user) return { refusal: refusal(404, 141) };
+    const facts = {
+      user,
+      clientId: sender.client.clientId,
+      toleratesShortExpires: this.users.settings.sip.tolerate.shortExpires,
+    };
+    return this.users.records.applyAndDeliver(user.id, (step) =>
+      requestAliases(step, { ...request, ...facts }),
     );
   }
 

@@ -1,12 +1,13 @@
 import {
   publishAffiliation,
+  publishAliases,
   publishSettings,
   refusal,
   type Origin,
   type RequestOf,
   type ResponseOf,
 } from '@wilco/contracts';
-import { ContentType, readAffiliationPidf, readPocSettings } from '@wilco/mcptt';
+import { ContentType, isAliasPidf, readAffiliationPidf, readAliasPidf, readPocSettings } from '@wilco/mcptt';
 import { header } from '@wilco/sip';
 import type { EdgeContext, Received } from './context';
 import { expiresOf } from './domain/expires';
@@ -24,6 +25,11 @@ const publicationIn = ({ request, bodies }: Received): Publication => ({
   expires: expiresOf(request),
   ifMatch: header(request, 'SIP-If-Match'),
 });
+
+/** Aliases and affiliations share their event and their type of body. */
+const isAboutAliases = ({ bodies }: Received): boolean =>
+  bodies.info?.requestType === 'functional-alias-status-determination' ||
+  (bodies.read(ContentType.pidf, isAliasPidf) ?? false);
 
 /** PUBLISH (RFC 3903). The participating function keeps the state and the entity tags. */
 export class Publications {
@@ -49,9 +55,11 @@ export class Publications {
     const unproven = event === 'poc-settings' && (await this.registrar.challengeUnregistered(received));
     if (unproven) return unproven;
 
-    const outcome = await (event === 'presence'
-      ? this.affiliation(received, service)
-      : this.settings(received));
+    const outcome = await (event === 'poc-settings'
+      ? this.settings(received)
+      : isAboutAliases(received)
+        ? this.aliases(received, service)
+        : this.affiliation(received, service));
     if ('refusal' in outcome) return refusing(this.context.edge, outcome.refusal);
     return {
       status: 200,
@@ -75,6 +83,22 @@ export class Publications {
       const request = { ...publication, origin, registeredUntil: registration?.expiresAt };
       return this.context.platform.ask(publishSettings, request, { affinity: publicIdentity });
     });
+  }
+
+  private async aliases(received: Received, service: 'participating' | 'terminating'): Promise<Outcome> {
+    // TS 24.379 9A.2.2.2.3: nobody changes another user's aliases, so no such request is forwarded.
+    if (service === 'terminating') return { refusal: refusal(403) };
+    const publication = {
+      ...publicationIn(received),
+      pidf: received.bodies.read(ContentType.pidf, readAliasPidf),
+    };
+    return askAsSender(this.context, received, (origin) =>
+      this.context.platform.ask(
+        publishAliases,
+        { ...publication, origin },
+        { affinity: origin.publicIdentity },
+      ),
+    );
   }
 
   private async affiliation(received: Received, service: 'participating' | 'terminating'): Promise<Outcome> {

@@ -10,44 +10,34 @@ export interface Entry {
   readonly pId?: string | undefined;
   /** Of the request that told the group of that change. Absent until it is told. */
   readonly revision?: number | undefined;
+  /** Made by a priority request that may exceed N2, so N2 never removes it. */
+  readonly urgent?: boolean | undefined;
+  /** Deaffiliating from a group that may refuse that: the expiry to go back to. It counts against N2 meanwhile. */
+  readonly resumeUntil?: number | undefined;
 }
 
-const TIMER_F_MS = 32_000;
-/** Where a profile has no N2. */
-const MOST_AFFILIATIONS = 1000;
+/** 9.2.2.2.12: the entry that one request will add if it succeeds. Each has its own, so none undoes another's. */
+export interface Claim {
+  readonly request: string;
+  readonly clientId: ClientId;
+  readonly group: GroupId;
+  readonly expiresAt: number;
+  readonly urgent: boolean;
+  /** Absent if there was room under N2. Else the groups that go if it succeeds: none, where it may exceed N2. */
+  readonly displaces?: readonly GroupId[] | undefined;
+}
+
+export const TIMER_F_MS = 32_000;
 
 export const isInterested = ({ status }: Entry): boolean => status !== 'deaffiliating';
 
-export const deaffiliating = ({ clientId, group }: Entry, now: number, pId?: string): Entry => ({
-  clientId,
-  group,
+export const mayResume = ({ resumeUntil }: Entry): boolean => resumeUntil !== undefined;
+
+export const deaffiliating = (entry: Entry, now: number, pId?: string, isGuarded = false): Entry => ({
+  clientId: entry.clientId,
+  group: entry.group,
   status: 'deaffiliating',
   expiresAt: now + 2 * TIMER_F_MS,
   pId,
+  resumeUntil: isGuarded && isInterested(entry) ? entry.expiresAt : entry.resumeUntil,
 });
-
-/**
- * 9.2.2.2.3 steps 14b and c: as many of `wanted` as N2 allows, counting each group once over all the user's
- * clients. The policy: what the client has already comes first, then the order of the request.
- */
-export function withinLimit(
-  entries: readonly Entry[],
-  clientId: ClientId,
-  wanted: readonly GroupId[],
-  limit = MOST_AFFILIATIONS,
-): Set<GroupId> {
-  const groupsOf = (own: boolean): Set<GroupId> =>
-    new Set(
-      entries
-        .filter((entry) => isInterested(entry) && (entry.clientId === clientId) === own)
-        .map(({ group }) => group),
-    );
-  const [held, counted] = [groupsOf(true), groupsOf(false)];
-  const allowed = new Set<GroupId>();
-  for (const group of [...wanted.filter((one) => held.has(one)), ...wanted]) {
-    if (!counted.has(group) && counted.size >= limit) continue;
-    counted.add(group);
-    allowed.add(group);
-  }
-  return allowed;
-}

@@ -1,5 +1,6 @@
 import type { ClientId, GroupId } from '@wilco/mcptt';
-import { deaffiliating, isInterested, withinLimit, type Entry } from './entries';
+import { withinLimit, type Circumstances } from './affiliation-limit';
+import { deaffiliating, isInterested, type Entry } from './entries';
 
 export interface Publication {
   readonly clientId: ClientId;
@@ -12,20 +13,27 @@ export interface Publication {
 }
 
 /** TS 24.379 9.2.2.2.3 steps 11 to 16: the user's entries after a PUBLISH. None of `entries` has expired. */
-export function applyPublication(entries: readonly Entry[], publication: Publication, now: number): Entry[] {
+export function applyPublication(
+  entries: readonly Entry[],
+  publication: Publication,
+  now: number,
+  circumstances: Circumstances = {},
+): Entry[] {
   const { clientId, expires, pId } = publication;
   const others = entries.filter((entry) => entry.clientId !== clientId);
   const served = entries.filter((entry) => entry.clientId === clientId);
-  if (expires === 0) return [...others, ...served.map((entry) => deaffiliating(entry, now, pId))]; // step 15
+  const leave = (entry: Entry): Entry =>
+    deaffiliating(entry, now, pId, circumstances.guarded?.has(entry.group));
+  if (expires === 0) return [...others, ...served.map(leave)]; // step 15
 
   const groups = publication.groups ?? served.filter(isInterested).map(({ group }) => group);
-  const wanted = withinLimit(entries, clientId, groups, publication.maxAffiliations);
+  const wanted = withinLimit(entries, clientId, groups, publication.maxAffiliations, circumstances);
   const expiresAt = now + expires * 1000;
   const affiliating = (group: GroupId): Entry => ({ clientId, group, status: 'affiliating', expiresAt, pId });
   const copied = served.map((entry) => {
     if (wanted.has(entry.group))
       return isInterested(entry) ? { ...entry, expiresAt } : affiliating(entry.group); // 14a i
-    return isInterested(entry) ? deaffiliating(entry, now, pId) : entry; // 14a ii
+    return isInterested(entry) ? leave(entry) : entry; // 14a ii
   });
   const known = new Set(served.map(({ group }) => group));
   const added = [...wanted].filter((group) => !known.has(group)).map(affiliating); // 14a iii

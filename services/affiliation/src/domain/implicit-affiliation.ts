@@ -1,4 +1,5 @@
 import { MAX_EXPIRES } from '@wilco/mcptt';
+import type { Circumstances } from './affiliation-limit';
 import { isInterested, type Entry } from './entries';
 import { applyPublication, type Publication } from './explicit-affiliation';
 
@@ -7,6 +8,7 @@ export function addConfiguredGroups(
   entries: readonly Entry[],
   { clientId, groups = [], maxAffiliations }: Omit<Publication, 'expires' | 'pId'>,
   now: number,
+  circumstances: Circumstances = {},
 ): readonly Entry[] {
   const served = entries.filter((entry) => entry.clientId === clientId);
   const added = groups.filter((group) => !served.some((entry) => entry.group === group)); // step 8b
@@ -15,7 +17,7 @@ export function addConfiguredGroups(
   const held = served.filter(isInterested).map(({ group }) => group);
   const publication = { clientId, groups: [...held, ...added], expires: MAX_EXPIRES, maxAffiliations };
   // Unlike a PUBLISH, this renews nothing (step 8a).
-  return applyPublication(entries, publication, now).map(
+  return applyPublication(entries, publication, now, circumstances).map(
     (entry) =>
       served.find(
         ({ clientId: id, group, status }) =>
