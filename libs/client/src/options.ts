@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import {
+  DEFAULT_SERVICE_CONFIGURATION,
   normaliseUri,
   toClientId,
   toGroupId,
@@ -7,6 +8,7 @@ import {
   type ClientId,
   type GroupId,
   type McpttId,
+  type ServiceConfiguration,
   type SpeechFormat,
 } from '@wilco/mcptt';
 import type { ObservedMessage, SipRequest, SipTimers, TransportName } from '@wilco/sip';
@@ -41,6 +43,8 @@ export interface ClientOptions {
   readonly octetAlign?: boolean;
   /** Keep the floor and go on talking after a Floor Revoke, as a faulty client would. */
   readonly ignoreRevoke?: boolean;
+  /** By default those of a site without a service configuration. */
+  readonly resourcePriority?: ServiceConfiguration['resourcePriority'];
   /** By default 600. */
   readonly registrationSeconds?: number;
   /** The session interval to ask for (RFC 4028); by default 1800. */
@@ -65,6 +69,7 @@ export interface Settings extends ClientOptions {
   readonly serviceIdentity: string;
   readonly answerMode: 'automatic' | 'manual';
   readonly speechFormat: SpeechFormat;
+  readonly resourcePriority: ServiceConfiguration['resourcePriority'];
   readonly registrationSeconds: number;
   readonly sessionSeconds: number;
   readonly timeoutMs: number;
@@ -72,6 +77,11 @@ export interface Settings extends ClientOptions {
 
 export const uriOf = (name: string, domain: string): string =>
   normaliseUri(/[:@]/.test(name) ? name : `sip:${name}@${domain}`);
+
+export const userOf = (name: string, domain: string): McpttId => toMcpttId(uriOf(name, domain));
+
+export const aliasOf = (name: string | undefined, domain: string): string | undefined =>
+  name === undefined ? undefined : uriOf(name, domain);
 
 export const groupOf = (name: string, domain: string): GroupId => toGroupId(uriOf(name, domain));
 
@@ -97,6 +107,7 @@ export function settingsOf(options: ClientOptions): Settings {
     serviceIdentity: uriOf(options.serviceIdentity ?? 'participating', domain),
     answerMode: options.answerMode ?? 'automatic',
     speechFormat: { payloadType: options.payloadType ?? 97, octetAlign: options.octetAlign ?? false },
+    resourcePriority: options.resourcePriority ?? DEFAULT_SERVICE_CONFIGURATION.resourcePriority,
     registrationSeconds: options.registrationSeconds ?? 600,
     sessionSeconds: options.sessionSeconds ?? 1800,
     timeoutMs: options.timeoutMs ?? 10_000,

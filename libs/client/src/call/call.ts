@@ -17,15 +17,18 @@ import {
   type SipResponse,
 } from '@wilco/sip';
 import { deferred } from '../deferred';
-import { ClientError, RefusedError } from '../errors';
+import { ClientError, RefusedError, warningCodesOf } from '../errors';
 import { Inbox } from '../inbox';
 import { CallMedia } from '../media/call-media';
-import type { FloorAnswer, FloorMessageOf, FloorState } from '../media/floor-participant';
+import type { FloorAnswer, FloorMessageOf, FloorState, OtherTalker } from '../media/floor-participant';
 import type { VoicePacket } from '../media/voice-stream';
-import type { Tamperable } from '../options';
+import { aliasOf, type Tamperable } from '../options';
 import { infoOf } from '../signalling/bodies';
 import type { ServerLink } from '../signalling/server-link';
 import type { CallEnd } from './call-end';
+import { priorityAfter, type CallPriority, type Urgency } from './priority';
+import { downgradeRequest, FLOOR_INDICATORS, upgradeRequest } from './priority-requests';
+import type { DowngradeOptions, PriorityOutcome, PriorityRequest, UpgradeOptions } from './priority-requests';
 import { Session } from './session';
 
 interface CallEvents {
@@ -33,7 +36,10 @@ interface CallEvents {
   voice: [packet: VoicePacket];
   /** The server's re-INVITE or UPDATE is complete. */
   modified: [request: SipRequest];
+  /** Of the server's INFO, re-INVITE or UPDATE. */
   info: [info: McpttInfo, request: SipRequest];
+  /** The call's priority has changed, for the reason in `info`. */
+  priority: [priority: CallPriority, info: McpttInfo];
 }
 
 interface Connected {
@@ -45,6 +51,7 @@ interface Connected {
 type CallState =
   { readonly phase: 'setting-up' } | Connected | { readonly phase: 'ended'; readonly end: CallEnd };
 
+const INFO_FOLLOWS = 149;
 /** A minute of speech. */
 const VOICE_PACKETS_KEPT = 3000;
 
@@ -60,6 +67,13 @@ export abstract class Call extends EventEmitter<CallEvents> {
   readonly floorInbox: Inbox<FloorMessage>;
   readonly voiceInbox: Inbox<VoicePacket>;
 
+  /** That of the group, as far as this client has been told. */
+  priority: CallPriority = 'normal';
+  protected abstract readonly sessionType: string | undefined;
+  protected abstract readonly isOutgoing: boolean;
+  private lastIdentity: string | undefined;
+  private readonly infoInbox: Inbox<{ readonly info: McpttInfo; readonly method: string }>;
+
   protected constructor(
     protected readonly link: ServerLink,
     readonly group: GroupId | undefined,
@@ -68,6 +82,7 @@ export abstract class Call extends EventEmitter<CallEvents> {
     const { mcpttId: owner, timeoutMs } = link.settings;
     this.floorInbox = new Inbox({ owner, timeoutMs, capacity: 256, describe: ({ type }) => type });
     this.voiceInbox = new Inbox({ owner, timeoutMs, capacity: VOICE_PACKETS_KEPT, describe: () => 'voice' });
+    this.infoInbox = new Inbox({ owner, timeoutMs, capacity: 16, describe: ({ method }) => method });
   }
 
   get phase(): CallState['phase'] {
@@ -78,21 +93,55 @@ export abstract class Call extends EventEmitter<CallEvents> {
     return this.state.phase === 'connected' ? this.state.media.floor.state : { holder: 'unknown' };
   }
 
+  /** Its place, from 1, while this client's request waits. */
+  get queuePosition(): number | undefined {
+    return this.state.phase === 'connected' ? this.state.media.floor.queuePosition : undefined;
+  }
+
+  get otherTalkers(): readonly OtherTalker[] {
+    return this.state.phase === 'connected' ? this.state.media.floor.otherTalkers : [];
+  }
+
   /** The server's latest offer or answer. */
   get remoteMedia(): MediaDescription {
     return this.connected().media.remote;
   }
 
-  /** The server's Contact (TS 24.379 4.5). */
+  /** The server's Contact (TS 24.379 4.5). It is kept after the end, for a rejoin. */
   get sessionIdentity(): string {
-    return this.connected().session.dialog.remoteTarget;
+    return this.lastIdentity ?? this.connected().session.dialog.remoteTarget;
   }
 
   /** Resolves with the server's answer. Floor messages from before the request are cleared from the inbox. */
-  async requestFloor({ priority }: { priority?: number } = {}): Promise<FloorAnswer> {
+  async requestFloor({ priority, alias }: { priority?: number; alias?: string } = {}): Promise<FloorAnswer> {
     const { floor } = this.connected().media;
     this.floorInbox.clear();
-    return floor.request(priority);
+    return floor.request(priority, { functionalAlias: aliasOf(alias, this.link.settings.domain) });
+  }
+
+  /** Asks the server. Undefined if no request of this client's waits. */
+  async askQueuePosition(): Promise<number | undefined> {
+    return this.connected().media.floor.askPosition();
+  }
+
+  /** Makes the call an emergency or imminent peril call. For the floor, await `floorGranted` next. */
+  async upgrade(urgency: Urgency, options: UpgradeOptions = {}): Promise<PriorityOutcome> {
+    const { implicitRequest = true } = options;
+    const { queueing, priority } = this.remoteMedia.floor ?? {};
+    const request = upgradeRequest(this.context, urgency, options);
+    if (!implicitRequest) return this.changePriority(request, options);
+    this.floorInbox.clear();
+    return this.changePriority({ ...request, floor: { queueing, priority, implicitRequest } }, options);
+  }
+
+  /** Cancels the group's emergency or imminent peril. The call goes on. */
+  async downgrade(urgency: Urgency, options: DowngradeOptions = {}): Promise<PriorityOutcome> {
+    return this.changePriority(downgradeRequest(this.context, urgency, options), options);
+  }
+
+  /** The info of the server's next INFO, re-INVITE or UPDATE that has any. */
+  async nextInfo(timeoutMs?: number): Promise<McpttInfo> {
+    return (await this.infoInbox.next('info', () => true, timeoutMs)).info;
   }
 
   /** Resolves when the floor is idle or another's, or the call has ended. */
@@ -199,16 +248,26 @@ export abstract class Call extends EventEmitter<CallEvents> {
         this.answering.resolve(this);
         if (request !== peer) this.emit('modified', request);
       },
-      onInformed: (request) => this.emit('info', infoOf(request), request),
+      onInformed: (request) => this.informed(request),
       onEnd: (end) => this.end(end),
     });
     this.state = { phase: 'connected', session, media };
+    media.floor.indicator = FLOOR_INDICATORS[this.priority];
     return session;
+  }
+
+  protected follow(info: McpttInfo): void {
+    const priority = priorityAfter(this.priority, info);
+    if (priority === this.priority) return;
+    this.priority = priority;
+    if (this.state.phase === 'connected') this.state.media.floor.indicator = FLOOR_INDICATORS[priority];
+    this.emit('priority', priority, info);
   }
 
   protected end(end: CallEnd): void {
     if (this.state.phase === 'ended') return;
     if (this.state.phase === 'connected') {
+      this.lastIdentity = this.sessionIdentity;
       this.state.session.close();
       this.state.media.close();
     }
@@ -216,8 +275,33 @@ export abstract class Call extends EventEmitter<CallEvents> {
     const why = `the call has ended (${end.reason})`;
     this.floorInbox.close(why);
     this.voiceInbox.close(why);
+    this.infoInbox.close(why);
     this.answering.reject('error' in end ? end.error : new ClientError(why));
     this.ending.resolve(end);
+  }
+
+  private get context(): Parameters<typeof upgradeRequest>[0] {
+    return { settings: this.link.settings, group: this.group, sessionType: this.sessionType };
+  }
+
+  private async changePriority(request: PriorityRequest, options: Tamperable): Promise<PriorityOutcome> {
+    this.infoInbox.clear();
+    const response = await this.connected().session.modify(request, options, this.isOutgoing);
+    this.follow(request.info);
+    if (!warningCodesOf(response).includes(INFO_FOLLOWS)) return { response, partly: undefined };
+    const { info } = await this.infoInbox.next('INFO after warning 149', ({ method }) => method === 'INFO');
+    this.follow(info);
+    return { response, partly: info };
+  }
+
+  private informed(request: SipRequest): void {
+    const info = infoOf(request);
+    if (Object.values(info).every((value) => value === undefined)) return;
+    this.follow(info);
+    // An INFO is about this client's own request.
+    if (request.method !== 'INFO') this.link.emit('informed', info, request, this.group);
+    this.infoInbox.push({ info, method: request.method });
+    this.emit('info', info, request);
   }
 
   private connected(): Connected {

@@ -21,6 +21,8 @@ import { Call } from './call';
 export class IncomingCall extends Call {
   readonly invite: SipRequest;
   readonly caller: McpttId | undefined;
+  protected readonly sessionType: string | undefined;
+  protected readonly isOutgoing = false;
 
   /** Undefined if the INVITE had to be refused. Throws if a body is malformed. */
   static admit(link: ServerLink, incoming: IncomingRequest): IncomingCall | undefined {
@@ -45,6 +47,8 @@ export class IncomingCall extends Call {
     super(link, info.callingGroupId);
     this.invite = incoming.request;
     this.caller = info.callingUserId;
+    this.sessionType = info.sessionType;
+    this.follow(info);
     incoming.onCancel(() => {
       this.respond(487);
       this.end({ reason: 'cancelled' });

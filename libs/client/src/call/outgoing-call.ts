@@ -1,4 +1,4 @@
-import { MCPTT_ACCEPT_CONTACT, type GroupId, type McpttInfo, type WarningCode } from '@wilco/mcptt';
+import type { GroupId, McpttInfo, WarningCode } from '@wilco/mcptt';
 import {
   ackInDialog,
   createUacDialog,
@@ -11,25 +11,40 @@ import {
   type OutgoingRequest,
   type ResponseOrigin,
   type SessionTimerOffer,
-  type SipHeader,
   type SipRequest,
   type SipResponse,
 } from '@wilco/sip';
 import { asError, warningCodesOf, warningsOf } from '../errors';
 import type { CallMedia } from '../media/call-media';
-import type { Tamperable } from '../options';
+import { aliasOf, type Tamperable } from '../options';
 import { infoPart, sdpPart } from '../signalling/bodies';
-import { ALLOW, RECV_INFO, type ServerLink } from '../signalling/server-link';
+import { locationParts, type Position } from '../signalling/position';
+import { ACCEPT_CONTACT, ALLOW, RECV_INFO, type ServerLink } from '../signalling/server-link';
 import { Call } from './call';
+import { raising, resourcePriorityOf, type Urgency } from './priority';
 
 export interface CallOptions extends Tamperable {
-  /** The INVITE also asks for the floor (TS 24.379 6.4). */
+  /** The group's kind; by default `prearranged`. */
+  readonly kind?: 'prearranged' | 'chat';
+  /** Rejoins the call that has this session identity (10.1.1.2.4.1). */
+  readonly session?: string;
+  /** Only the caller talks, and the call ends when the caller lets go (4.12). */
+  readonly broadcast?: boolean;
+  readonly urgency?: Urgency;
+  /** With an emergency, also raise an alert. */
+  readonly alert?: boolean;
+  readonly position?: Position;
+  /** A functional alias to take part under. It must be active. */
+  readonly alias?: string;
+  /** `mc_queueing`: a request for a floor that is taken waits instead of being denied. */
+  readonly queueing?: boolean;
+  /** The INVITE also asks for the floor (TS 24.379 6.4); by default only for a broadcast or with `urgency`. */
   readonly implicitRequest?: boolean;
   /** With an implicit request, whether the answer may grant the floor (`mc_granted`); by default true. */
   readonly grantInAnswer?: boolean;
   /** `mc_priority`: the highest floor priority wanted. */
   readonly priority?: number;
-  /** Laid over the mcptt-info body, which by default asks for a prearranged call. */
+  /** Laid over the mcptt-info body. */
   readonly info?: McpttInfo;
   /** Sees each provisional response. */
   readonly onProgress?: (response: SipResponse) => void;
@@ -45,6 +60,8 @@ interface Attempt {
 export class OutgoingCall extends Call {
   /** The final response to the INVITE, once there is one. */
   response: SipResponse | undefined;
+  protected readonly sessionType: string;
+  protected readonly isOutgoing = true;
   private transaction: OutgoingRequest | undefined;
   private cancelled = false;
 
@@ -54,6 +71,7 @@ export class OutgoingCall extends Call {
     private readonly options: CallOptions,
   ) {
     super(link, group);
+    this.sessionType = options.info?.sessionType ?? options.kind ?? 'prearranged';
     this.place().catch((error: unknown) => this.end({ reason: 'failed', error: asError(error) }));
   }
 
@@ -76,25 +94,48 @@ export class OutgoingCall extends Call {
     await this.ended;
   }
 
+  private get info(): McpttInfo {
+    const { clientId, domain } = this.link.settings;
+    const { urgency, alert, broadcast, alias, info } = this.options;
+    return {
+      sessionType: this.sessionType,
+      requestUri: this.group,
+      clientId,
+      broadcast: broadcast || undefined,
+      functionalAlias: aliasOf(alias, domain),
+      ...(urgency && raising(urgency, alert)),
+      ...info,
+    };
+  }
+
   private async place(): Promise<void> {
     const media = await this.openMedia();
     void this.ended.then(() => media.close());
     if (this.phase === 'ended') return;
-    const { clientId, sessionSeconds } = this.link.settings;
-    const { implicitRequest, grantInAnswer = true, priority, info } = this.options;
-    const invite = this.link.serviceRequest('INVITE', {
-      headers: [
-        this.link.contact,
-        ...MCPTT_ACCEPT_CONTACT.map((value): SipHeader => ['Accept-Contact', value]),
-        ALLOW,
-        RECV_INFO,
-      ],
-      parts: [
-        sdpPart(media.offer({ priority, implicitRequest, granted: implicitRequest && grantInAnswer })),
-        infoPart({ sessionType: 'prearranged', requestUri: this.group, clientId, ...info }),
-      ],
-    });
-    this.send({ invite, media, timer: { seconds: sessionSeconds } });
+    const { settings } = this.link;
+    const { urgency, broadcast, grantInAnswer = true, priority, queueing, position, session } = this.options;
+    const { implicitRequest = broadcast || urgency !== undefined } = this.options;
+    const invite = this.link.serviceRequest(
+      'INVITE',
+      {
+        headers: [
+          this.link.contact,
+          ...ACCEPT_CONTACT,
+          ALLOW,
+          RECV_INFO,
+          ...(urgency ? [resourcePriorityOf(urgency, settings)] : []),
+        ],
+        parts: [
+          sdpPart(
+            media.offer({ queueing, priority, implicitRequest, granted: implicitRequest && grantInAnswer }),
+          ),
+          infoPart(this.info),
+          ...locationParts(position, urgency === 'emergency'),
+        ],
+      },
+      session,
+    );
+    this.send({ invite, media, timer: { seconds: settings.sessionSeconds } });
   }
 
   private send(attempt: Attempt): void {
@@ -113,6 +154,7 @@ export class OutgoingCall extends Call {
     const dialog = createUacDialog(invite, response);
     this.response ??= response;
     if (this.phase === 'setting-up' && !this.cancelled) {
+      this.follow(this.info);
       this.connect(dialog, media, response).accepted(response);
       return this.answering.resolve(this);
     }

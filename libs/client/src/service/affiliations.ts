@@ -1,12 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import { ContentType, writeAffiliationPidf, type GroupId } from '@wilco/mcptt';
-import { RefusedError } from '../errors';
 import { groupOf, type Tamperable } from '../options';
 import { infoPart } from '../signalling/bodies';
 import type { ServerLink } from '../signalling/server-link';
 import type { Notification } from './notification';
 import { Publication } from './publication';
 import { Subscription } from './subscription';
+import { Turns } from './turns';
 
 export type AffiliationStatus = 'affiliating' | 'affiliated' | 'deaffiliating';
 export type AffiliationStatuses = ReadonlyMap<GroupId, AffiliationStatus>;
@@ -28,8 +28,7 @@ export class Affiliations {
   private wanted: readonly string[] | undefined;
   private subscription: Subscription | undefined;
   private readonly publication: Publication;
-  /** RFC 3903 4: one PUBLISH at a time. */
-  private turn: Promise<unknown> = Promise.resolve();
+  private readonly turns = new Turns();
 
   constructor(
     private readonly link: ServerLink,
@@ -40,7 +39,7 @@ export class Affiliations {
 
   /** Subscribes if need be, and resolves once no change is under way. */
   follow(): Promise<AffiliationStatuses> {
-    return this.inTurn(async () => {
+    return this.turns.take(async () => {
       await this.untilSettled(await this.subscribed());
       return this.statuses;
     });
@@ -48,7 +47,7 @@ export class Affiliations {
 
   /** `names` are all the groups that are wanted. The result comes in a NOTIFY, not in the response. */
   change(names: readonly string[], options: Tamperable): Promise<AffiliationOutcome> {
-    return this.inTurn(async () => {
+    return this.turns.take(async () => {
       const { mcpttId, clientId, domain } = this.link.settings;
       const subscription = await this.subscribed();
       const pId = randomUUID();
@@ -70,14 +69,7 @@ export class Affiliations {
 
   /** After a new log-on: a server that has lost the subscription has lost the affiliations too. */
   async restore(): Promise<void> {
-    const { subscription } = this;
-    if (!subscription) return;
-    try {
-      if (!subscription.isEnded) return void (await subscription.refresh());
-    } catch (error) {
-      if (!(error instanceof RefusedError) || error.status >= 500) throw error;
-      subscription.stop();
-    }
+    if (!this.subscription || (await this.subscription.isStillKnown())) return;
     await (this.wanted ? this.change(this.wanted, {}) : this.follow());
   }
 
@@ -88,12 +80,6 @@ export class Affiliations {
   stop(): void {
     this.publication.stop();
     this.subscription?.stop();
-  }
-
-  private inTurn<T>(operation: () => Promise<T>): Promise<T> {
-    const result = this.turn.then(operation);
-    this.turn = result.catch(() => undefined);
-    return result;
   }
 
   private async subscribed(): Promise<Subscription> {

@@ -18,7 +18,7 @@ import {
   type SipResponse,
 } from '@wilco/sip';
 import { deferred } from '../deferred';
-import { ClientError } from '../errors';
+import { ClientError, RefusedError } from '../errors';
 import { Inbox } from '../inbox';
 import { uriOf, type Tamperable } from '../options';
 import { refuseMalformed } from '../signalling/bad-request';
@@ -27,12 +27,20 @@ import { Refresher } from '../signalling/refresher';
 import { ALLOW, type ServerLink } from '../signalling/server-link';
 import { describeNotification, readNotification, type Notification } from './notification';
 
-const BODY_TYPES = { presence: ContentType.pidf, 'poc-settings': ContentType.pocSettings } as const;
+const BODY_TYPES = {
+  presence: ContentType.pidf,
+  'poc-settings': ContentType.pocSettings,
+  conference: ContentType.conferenceInfo,
+} as const;
 export type EventPackage = keyof typeof BODY_TYPES;
 
 export interface SubscribeOptions extends Tamperable {
-  /** Whose state is wanted; by default the client's own user's. */
+  /** Whose state is wanted; by default the client's own user's. With `conference`, the group. */
   readonly about?: string;
+  /** With `presence`: functional aliases, not affiliations (TS 24.379 9A.2.1.3). */
+  readonly aliases?: boolean;
+  /** With `conference`: the call's session identity (10.1.3.2). */
+  readonly session?: string;
   /** Only the affiliations of these clients (TS 24.379 9.3.2). */
   readonly clients?: readonly string[];
   /** By default for ever. 0 fetches the state once. */
@@ -44,7 +52,7 @@ type SubscriptionState =
   | { readonly phase: 'active'; readonly dialog: Dialog }
   | { readonly phase: 'ended' };
 
-/** RFC 6665, for TS 24.379 7.2.4 and 9.2.1.3. */
+/** RFC 6665, for TS 24.379 7.2.4, 9.2.1.3, 9A.2.1.3 and 10.1.3.2. */
 export class Subscription extends EventEmitter<{ notify: [notification: Notification] }> {
   private state: SubscriptionState = { phase: 'subscribing' };
   private lastSequence = -1;
@@ -62,7 +70,11 @@ export class Subscription extends EventEmitter<{ notify: [notification: Notifica
   ) {
     super();
     const { mcpttId: owner, timeoutMs } = link.settings;
-    const request = link.serviceRequest('SUBSCRIBE', this.content(options.expires ?? MAX_EXPIRES));
+    const request = link.serviceRequest(
+      'SUBSCRIBE',
+      this.content(options.expires ?? MAX_EXPIRES),
+      options.session,
+    );
     this.request = options.tamper?.(request) ?? request;
     this.inbox = new Inbox({ owner, capacity: 64, timeoutMs, describe: describeNotification });
     this.refresher = new Refresher(
@@ -108,6 +120,17 @@ export class Subscription extends EventEmitter<{ notify: [notification: Notifica
     return response;
   }
 
+  /** Refreshes it. False, and it has ended, if the server has forgotten it. */
+  async isStillKnown(): Promise<boolean> {
+    try {
+      if (!this.isEnded) await this.refresh();
+    } catch (error) {
+      if (!(error instanceof RefusedError) || error.status >= 500) throw error;
+      this.stop();
+    }
+    return !this.isEnded;
+  }
+
   /** Resolves once the final NOTIFY has come. */
   async unsubscribe(): Promise<void> {
     if (this.isEnded) return;
@@ -130,7 +153,8 @@ export class Subscription extends EventEmitter<{ notify: [notification: Notifica
 
   private content(seconds: number): MessageContent {
     const { mcpttId, clientId, domain } = this.link.settings;
-    const { about = mcpttId, clients } = this.options;
+    const { about = mcpttId, clients, aliases } = this.options;
+    const requestType = aliases ? 'functional-alias-status-determination' : undefined;
     const filter = clients && {
       contentType: ContentType.simpleFilter,
       body: writeClientFilter(clients.map(toClientId)),
@@ -142,7 +166,10 @@ export class Subscription extends EventEmitter<{ notify: [notification: Notifica
         ['Accept', BODY_TYPES[this.event]],
         ['Expires', String(seconds)],
       ],
-      parts: [infoPart({ requestUri: uriOf(about, domain), clientId }), ...(filter ? [filter] : [])],
+      parts: [
+        infoPart({ requestUri: uriOf(about, domain), clientId, requestType }),
+        ...(filter ? [filter] : []),
+      ],
     };
   }
 
@@ -160,7 +187,7 @@ export class Subscription extends EventEmitter<{ notify: [notification: Notifica
     if (refusal) return incoming.respond(responseTo(request, refusal, { headers: [ALLOW] }));
     let notification: Notification;
     try {
-      notification = readNotification(request);
+      notification = readNotification(request, this.options.aliases);
     } catch (error) {
       return void this.link.emit('fault', refuseMalformed(incoming, error));
     }

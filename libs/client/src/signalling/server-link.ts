@@ -1,5 +1,11 @@
 import { EventEmitter } from 'node:events';
-import { MCPTT_CONTACT_TAGS, MCPTT_ICSI } from '@wilco/mcptt';
+import {
+  MCPTT_ACCEPT_CONTACT,
+  MCPTT_CONTACT_TAGS,
+  MCPTT_ICSI,
+  type GroupId,
+  type McpttInfo,
+} from '@wilco/mcptt';
 import {
   callIdOf,
   createRequest,
@@ -10,6 +16,7 @@ import {
   type Flow,
   type IncomingRequest,
   type MessageContent,
+  type OutgoingPart,
   type OutgoingRequest,
   type ResponseHandler,
   type ResponseOrigin,
@@ -26,6 +33,8 @@ export const ALLOW: SipHeader = ['Allow', 'INVITE, ACK, CANCEL, BYE, UPDATE, INF
 /** RFC 6086 5.2, for the INFO that follows warning 149. */
 export const RECV_INFO: SipHeader = ['Recv-Info', 'g.3gpp.mcptt-info'];
 
+export const ACCEPT_CONTACT = MCPTT_ACCEPT_CONTACT.map((value): SipHeader => ['Accept-Contact', value]);
+
 /** Takes the requests of one dialog. */
 export interface DialogUser {
   receive(incoming: IncomingRequest): void;
@@ -36,6 +45,8 @@ interface LinkEvents {
   invite: [incoming: IncomingRequest];
   /** Already answered. */
   message: [request: SipRequest];
+  /** The info of any request that was accepted, in a call or outside one. It may tell of an alert. */
+  informed: [info: McpttInfo, request: SipRequest, group: GroupId | undefined];
   'connection-lost': [];
   fault: [error: Error];
 }
@@ -99,9 +110,13 @@ export class ServerLink extends EventEmitter<LinkEvents> {
   }
 
   /** A request outside any dialog, for the MCPTT service of the participating function. */
-  serviceRequest(method: string, { headers = [], parts }: MessageContent = {}): SipRequest {
-    const { publicIdentity, serviceIdentity } = this.settings;
-    return createRequest(method, serviceIdentity, {
+  serviceRequest(
+    method: string,
+    { headers = [], parts }: MessageContent = {},
+    target = this.settings.serviceIdentity,
+  ): SipRequest {
+    const { publicIdentity } = this.settings;
+    return createRequest(method, target, {
       from: publicIdentity,
       headers: [
         ['P-Preferred-Identity', `<${publicIdentity}>`],
@@ -131,6 +146,11 @@ export class ServerLink extends EventEmitter<LinkEvents> {
     const response = await this.exchange(tamper?.(request) ?? request);
     if (response.status >= 300) throw new RefusedError(response);
     return response;
+  }
+
+  /** A MESSAGE for the participating function. Resolves only with a 2xx. */
+  tell(parts: readonly OutgoingPart[], options?: Tamperable): Promise<SipResponse> {
+    return this.demand(this.serviceRequest('MESSAGE', { headers: ACCEPT_CONTACT, parts }), options);
   }
 
   failure(response: SipResponse, origin: ResponseOrigin): Error {
