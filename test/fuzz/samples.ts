@@ -1,5 +1,6 @@
 // Valid inputs of each format, for the mutations to start from.
 import { amrWbFrameBytes, buildRtp, encodeFloorMessage, packAmrWb } from '@wilco/mcptt';
+import { writeAffiliationCommand, writeLocationReport } from '@wilco/mcptt';
 import { filterPart, infoPart, pidfPart, sdpPart, settingsPart } from '../support/raw-bodies';
 import { Message } from '../support/sip-message';
 
@@ -36,6 +37,8 @@ export const XML = {
   settings: buffers(settingsPart(CLIENT)[1]),
   pidf: buffers(pidfPart(USER, CLIENT, [GROUP, 'sip:police@example.org'], 'p1')[1]),
   filter: buffers(filterPart(CLIENT)[1]),
+  location: buffers(writeLocationReport({ latitude: 4_800_000, longitude: 230_000 }, 'Emergency')),
+  command: buffers(writeAffiliationCommand({ affiliate: [GROUP], deaffiliate: ['tel:g7'] })),
 };
 
 const headers = (method: string) => ({

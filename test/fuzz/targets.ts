@@ -150,6 +150,8 @@ export const TARGETS: Target[] = [
   { name: 'poc-settings', samples: samples.XML.settings, run: xml(mcptt.readPocSettings) },
   { name: 'PIDF', samples: samples.XML.pidf, run: xml(mcptt.readAffiliationPidf) },
   { name: 'filter', samples: samples.XML.filter, run: xml(mcptt.readClientFilter) },
+  { name: 'location', samples: samples.XML.location, run: xml(mcptt.readLocation) },
+  { name: 'command', samples: samples.XML.command, run: xml(mcptt.readAffiliationCommand) },
   { name: 'floor', samples: samples.FLOOR, run: floor },
   { name: 'RTP', samples: samples.RTP, run: rtp },
   { name: 'AMR-WB', samples: samples.AMR_WB, run: amrWb },

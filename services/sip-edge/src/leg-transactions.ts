@@ -15,7 +15,7 @@ import type { LegEffect } from './domain/leg/sip-leg';
 export interface LegListener {
   cancelled(leg: string): Promise<void>;
   invitationAnswered(leg: string, request: SipRequest, response: SipResponse): Promise<boolean>;
-  requestAnswered(leg: string, response: SipResponse): Promise<boolean>;
+  requestAnswered(leg: string, response: SipResponse, isLocal: boolean): Promise<boolean>;
 }
 
 const isSuccess = ({ status }: SipResponse): boolean => status >= 200 && status < 300;
@@ -72,9 +72,9 @@ export class LegTransactions {
   }
 
   private request(leg: string, request: SipRequest, destination: Destination): void {
-    this.stack.request(request, destination, async (response) => {
+    this.stack.request(request, destination, async (response, { local }) => {
       if (response.status < 200 || request.method === 'BYE' || request.method === 'PRACK') return;
-      if ((await this.listener.requestAnswered(leg, response)) || request.method !== 'INVITE') return;
+      if ((await this.listener.requestAnswered(leg, response, local)) || request.method !== 'INVITE') return;
       if (!isSuccess(response)) return;
       // The leg has ended or moved. A re-INVITE does not change the route set, so its own Route is the ACK's.
       const dialog = { ...createUacDialog(request, response), routeSet: headerValues(request, 'Route') };

@@ -35,7 +35,8 @@ export class Legs {
       cancelled: (leg) => apply(leg, (step) => withdrawCall(step, edge, 'caller')),
       invitationAnswered: (leg, request, response) =>
         apply(leg, (step) => invitationAnswered(step, edge, request, response)),
-      requestAnswered: (leg, response) => apply(leg, (step) => requestAnswered(step, edge, response)),
+      requestAnswered: (leg, response, isLocal) =>
+        apply(leg, (step) => requestAnswered(step, edge, response, isLocal)),
     });
     this.records = platform.host<'sip-leg', SipLeg, never, LegEffect>({
       kind: 'sip-leg',

@@ -44,7 +44,11 @@ export class SipEdge implements OnModuleInit, OnApplicationShutdown {
       onError: (error) => this.report(error),
       onMalformed: ({ error, flow, answered }) => this.noteMalformed(error, flow, answered),
     }));
-    this.edge = Object.assign(advertisedAddress(config, stack), { replica, settings });
+    this.edge = Object.assign(advertisedAddress(config, stack), {
+      replica,
+      settings,
+      withholdsReliable: config.sipStack === 'drachtio',
+    });
     this.dispatcher = new Dispatcher({ platform, stack, edge: this.edge });
     stack.onRequest((incoming) => this.serve(this.counted(incoming)));
     stack.onAck((ack, flow) =>

@@ -41,6 +41,9 @@ interface GroupCallAttempt extends OriginatingFacts {
 
 const GROUP_SESSION_TYPES = [undefined, 'prearranged', 'chat'];
 
+const isChat = ({ info }: Invite, { impliesChat = false }: OriginatingFacts): boolean =>
+  info.sessionType === 'chat' || impliesChat;
+
 const isExcepted = (
   { priorityAllowed, exceptions }: GroupCallAttempt,
   limit: keyof PriorityExceptions,
@@ -61,8 +64,9 @@ const asksForGroupCall: Check<GroupCallAttempt> = ({ invite }) =>
     ? undefined
     : refusal(403, warningText(100, 'an unsupported session type'));
 
-const mayMakeGroupCalls: Check<GroupCallAttempt> = ({ isChat, user }) => {
-  if (isChat) return user.chatCalls ? undefined : refusal(403, 108);
+const mayMakeGroupCalls: Check<GroupCallAttempt> = (attempt) => {
+  const { user } = attempt;
+  if (attempt.isChat) return user.chatCalls ? undefined : refusal(403, 108);
   return user.prearrangedCalls ? undefined : refusal(403, 109);
 };
 
@@ -85,10 +89,15 @@ const admit = inOrder<GroupCallAttempt>(
   withinAffiliationLimit, // step 7: 486, 102
 );
 
-/** An earlier run on this letter may have affiliated the client, whatever this one finds. So a refusal always settles. */
-export function refuseInvite(step: UserStep, { leg, replyTo }: Invite, refused: Refusal): void {
+/** An earlier run on this letter may have affiliated the client, even if this one has not got so far. */
+export function refuseInvite(
+  step: UserStep,
+  { leg, replyTo, info }: Invite,
+  refused: Refusal,
+  mayBeChat = true,
+): void {
   step.send(replyTo, { type: 'reject', leg, refusal: refused });
-  settleAffiliation(step, leg, false);
+  if (mayBeChat || priorityCallIn(info)) settleAffiliation(step, leg, false);
   step.log('info', 'call refused', { user: step.id, ...refused });
 }
 
@@ -109,7 +118,7 @@ function attemptOf(step: UserStep, invite: Invite, facts: OriginatingFacts): Gro
     client,
     profile,
     rights,
-    isChat: invite.info.sessionType === 'chat' || facts.impliesChat === true,
+    isChat: isChat(invite, facts),
     congested: overloaded || invite.congested === true,
     priorityAllowed: priorityCall !== undefined && rights.includes(priorityCall),
     otherCalls: new Set(others.map((leg) => leg.group)).size,
@@ -174,13 +183,13 @@ function forward(step: UserStep, attempt: GroupCallAttempt, group: GroupId): voi
 
 /** TS 24.379 10.1.1.3.1.1, whose step numbers these are, and its twin for chat groups, 10.1.2.3.1.1. */
 export function originateGroupCall(step: UserStep, invite: Invite, facts: OriginatingFacts): void {
+  const refuse = (refused: Refusal): void => refuseInvite(step, invite, refused, isChat(invite, facts));
   const attempt = attemptOf(step, invite, facts);
-  if (!attempt) return refuseInvite(step, invite, { ...refusal(404, 141), check: 'callerIsBound' }); // step 2a
+  if (!attempt) return refuse({ ...refusal(404, 141), check: 'callerIsBound' }); // step 2a
   const refused = admit(attempt);
-  if (refused) return refuseInvite(step, invite, refused);
+  if (refused) return refuse(refused);
   const { group } = facts;
-  if (!group) return refuseInvite(step, invite, { ...refusal(404, 142), check: 'controllerIsKnown' }); // step 8
-  if (!facts.controllerIsRunning)
-    return refuseInvite(step, invite, lackOfResources('no controlling function is running'));
+  if (!group) return refuse({ ...refusal(404, 142), check: 'controllerIsKnown' }); // step 8
+  if (!facts.controllerIsRunning) return refuse(lackOfResources('no controlling function is running'));
   forward(step, attempt, group);
 }

@@ -12,6 +12,8 @@ export interface Edge {
   readonly port: number;
   /** Absent without a TLS listener. */
   readonly tlsPort?: number | undefined;
+  /** The SIP stack withholds reliable provisional responses, so a caller has no early dialog. */
+  readonly withholdsReliable?: boolean | undefined;
   readonly settings: SiteSettings;
 }
 

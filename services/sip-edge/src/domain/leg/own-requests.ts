@@ -36,14 +36,14 @@ export function moveLeg(step: LegStep, leg: EstablishedLeg, client: Origin): voi
   };
 }
 
-/** False if the leg has no use for the response. */
-export function requestAnswered(step: LegStep, edge: Edge, response: SipResponse): boolean {
+/** False if the leg has no use for the response. A local one is the SIP stack's own. */
+export function requestAnswered(step: LegStep, edge: Edge, response: SipResponse, isLocal = false): boolean {
   const { state: leg } = step;
   if (!leg) return false;
   step.callId = leg.callId;
   const { method, number } = cseqOf(response);
   if (method === 'INFO') infoAnswered(step, leg, response);
-  else if (number === leg.changing) priorityChangeAnswered(step, edge, leg, response);
+  else if (number === leg.changing) priorityChangeAnswered(step, edge, leg, response, isLocal);
   else if (!isEstablished(leg) || (method === 'INVITE' && number !== leg.offeredIn)) return false;
   else refreshAnswered(step, edge, response);
   sendWaiting(step, edge);

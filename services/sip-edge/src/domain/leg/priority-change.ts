@@ -36,15 +36,19 @@ function noteSent(step: LegStep, leg: SipLeg, change: PriorityChange, cseq: numb
   step.setTimer('priority', step.now + STALLED_MS);
 }
 
-/** 6.3.3.1.8: one try, which the caller's 200 does not wait for. */
-function updateEarly(step: LegStep, edge: Edge, leg: OfferedLeg, change: PriorityChange): void {
-  if (change.tries > 0 || !openEarlyDialog(step, edge, leg)) return;
+function update(step: LegStep, edge: Edge, leg: OfferedLeg | EstablishedLeg, change: PriorityChange): void {
   const { dialog, request } = requestInDialog(leg.dialog, 'UPDATE', {
-    headers: [contactHeader(edge, leg.client), ...priorityHeaders([change.resourcePriority])],
+    headers: [contactHeader(edge, leg.client, leg.session), ...priorityHeaders([change.resourcePriority])],
     parts: mcpttParts(change),
   });
   noteSent(step, { ...leg, dialog }, change, dialog.localSeq);
   step.perform({ type: 'request', request, destination: destinationOf(edge, leg.client, dialog) });
+}
+
+/** 6.3.3.1.8: one try, which the caller's 200 does not wait for. */
+function updateEarly(step: LegStep, edge: Edge, leg: OfferedLeg, change: PriorityChange): void {
+  if (change.tries === 0 && !edge.withholdsReliable && openEarlyDialog(step, edge, leg))
+    update(step, edge, leg, change);
 }
 
 export function sendPriorityChange(step: LegStep, edge: Edge): void {
@@ -55,6 +59,7 @@ export function sendPriorityChange(step: LegStep, edge: Edge): void {
   if (change.dispensable) return void (step.state = { ...leg, priorityChange: undefined });
   const isBusy = leg.phase !== 'connected' || leg.exchange || leg.unacknowledged !== undefined;
   if (isBusy || change.tries >= MOST_TRIES) return;
+  if (leg.updatesOnly) return update(step, edge, leg, change);
   const content = { headers: priorityHeaders([change.resourcePriority]), parts: mcpttParts(change) };
   const sent = reinvite(step, edge, leg, content);
   noteSent(step, sent, change, sent.dialog.localSeq);
@@ -74,14 +79,23 @@ function waitAfter(leg: EstablishedLeg, response: SipResponse): number {
 }
 
 /** A client that refuses the change keeps its call. */
-export function priorityChangeAnswered(step: LegStep, edge: Edge, leg: SipLeg, response: SipResponse): void {
+export function priorityChangeAnswered(
+  step: LegStep,
+  edge: Edge,
+  leg: SipLeg,
+  response: SipResponse,
+  isLocal: boolean,
+): void {
   const { status } = response;
   const { method, number } = cseqOf(response);
   const newer = leg.priorityChange?.cseq === number ? undefined : leg.priorityChange;
   resumePriorityChange(step, status < 300 ? { ...leg, priorityChange: newer } : leg);
   const { state: idle } = step;
-  if (method !== 'INVITE' || !isEstablished(idle)) return;
-  if (status < 300) return void refreshAnswered(step, edge, response);
+  // After an UPDATE in the early dialog has failed, there is still the re-INVITE.
+  if (!isEstablished(idle) || (method === 'UPDATE' && !idle.updatesOnly)) return;
+  if (status < 300) return void (method === 'INVITE' && refreshAnswered(step, edge, response));
+  if (status === 481 && isLocal && method === 'INVITE')
+    return void (step.state = { ...idle, updatesOnly: true });
   if (status === 481) return giveUp(step, edge, idle, 'the client has lost the dialog'); // RFC 3261 12.2.1.2
   if (takeLongerInterval(step, idle, response)) return;
   step.log('info', 'a change of priority failed', { user: leg.user, status });

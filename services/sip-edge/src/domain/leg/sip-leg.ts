@@ -117,6 +117,8 @@ export interface EstablishedLeg extends Common {
   readonly passedAnswers?: number | undefined;
   /** We sent the first INVITE. */
   readonly ownsCallId: boolean;
+  /** The SIP stack can no longer send a re-INVITE in this dialog. */
+  readonly updatesOnly?: boolean | undefined;
 }
 
 /** A SIP dialog of a call. The record's id is the leg's, and is the dialog's local tag. */
