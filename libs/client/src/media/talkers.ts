@@ -30,18 +30,17 @@ const namedIn = (taken: Taken, overriding: boolean): OtherTalker => ({
   overriding,
 });
 
-const listedIn = ({
-  grantedUsers,
-  talkerSsrcs,
-  functionalAliases,
-  locations,
-}: Taken): OtherTalker[] | undefined =>
+/** A position comes only with the Floor Taken that names its talker, so it is taken from those who are `known`. */
+const listedIn = (
+  { grantedUsers, talkerSsrcs, functionalAliases }: Taken,
+  known: readonly OtherTalker[],
+): OtherTalker[] | undefined =>
   talkerSsrcs &&
   grantedUsers?.map((user, index) => ({
     user,
     ssrc: talkerSsrcs[index],
     functionalAlias: functionalAliases?.[index] || undefined,
-    position: locations?.[index] && positionIn(locations[index]),
+    position: known.find(({ ssrc }) => ssrc === talkerSsrcs[index])?.position,
     overriding: false,
   }));
 
@@ -66,8 +65,8 @@ export function talkersAfter({ own, others }: Talkers, message: FloorMessage): T
       const named = namedIn(message, overriding);
       if (overriding) return { ...notOverriding, others: [...notOverriding.others, named] };
       if (!multiTalker) return { own: own?.overriding ? own : undefined, others: [named] };
-      const listed = listedIn(message)?.filter(({ ssrc }) => ssrc !== own?.ssrc);
-      return { own, others: listed ?? [...others.filter(({ user }) => user !== named.user), named] };
+      const known = [...others.filter(({ user }) => user !== named.user), named];
+      return { own, others: listedIn(message, known)?.filter(({ ssrc }) => ssrc !== own?.ssrc) ?? known };
     }
     case 'release-multi-talker':
       return {

@@ -11,8 +11,6 @@ export interface FloorPosition {
   readonly longitude: number;
 }
 
-export const NO_FLOOR_LOCATION = Buffer.of(NOT_PROVIDED);
-
 export const floorLocationOf = ({ latitude, longitude }: FloorPosition): Buffer =>
   Buffer.concat([Buffer.of(COORDINATES), unsigned(latitude, 3), unsigned(longitude, 3)]);
 

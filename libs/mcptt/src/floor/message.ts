@@ -86,11 +86,10 @@ export interface FloorFields {
   readonly functionalAlias?: string;
   /** The type of location, and then its value. */
   readonly location?: Buffer;
-  /** These four have an entry for each talker of a multi-talker group, in the same order. */
+  /** These three have an entry for each talker of a multi-talker group, in the same order. */
   readonly grantedUsers?: readonly string[];
   readonly talkerSsrcs?: readonly number[];
   readonly functionalAliases?: readonly string[];
-  readonly locations?: readonly Buffer[];
   readonly purpose?: number;
   readonly queuedUsers?: readonly string[];
   readonly result?: number;
@@ -104,7 +103,7 @@ type Body<Type, Mandatory extends keyof FloorFields, Optional extends keyof Floo
 type Acknowledgeable = { readonly ackRequired?: boolean };
 
 type AboutTalker = 'functionalAlias' | 'location';
-type TalkerLists = 'grantedUsers' | 'talkerSsrcs' | 'functionalAliases' | 'locations';
+type TalkerLists = 'grantedUsers' | 'talkerSsrcs' | 'functionalAliases';
 
 /** A floor message without its sender. */
 export type FloorMessageBody =

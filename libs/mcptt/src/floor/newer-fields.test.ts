@@ -17,7 +17,6 @@ const taken: FloorMessage = {
   grantedUsers: ['a', 'bc'],
   talkerSsrcs: [1, 2],
   functionalAliases: ['', 'x'],
-  locations: [Buffer.of(0), location],
 };
 
 const EXAMPLES: [FloorMessage, string[]][] = [
@@ -32,14 +31,13 @@ const EXAMPLES: [FloorMessage, string[]][] = [
   [
     taken,
     [
-      `82 cc 0012 ${SENDER}`,
+      `82 cc 000f ${SENDER}`,
       '05 02 0001', // Permission
       '11 01 78 00', // Functional Alias
       '0f 06 02 01 61 02 6263', // List of Granted Users: count, then length and ID
       '10 0b 02 0000 00000001 00000002 000000', // List of SSRCs: count, spare, SSRCs, padding
       '12 04 02 00 01 78 0000', // List of Functional Aliases: the first talker has none
       '13 07 06 010203 040506 000000', // Location
-      '14 09 02 00 06 010203 040506 00', // List of Locations: not provided, coordinates
     ],
   ],
   [
@@ -79,12 +77,7 @@ describe('the newer fields', () => {
     ]);
   });
 
-  it('list a cell as "not provided"', () => {
-    const sent = newer({ type: 'taken', ssrc, mayRequest: true, locations: [hex('03 00f110'), location] });
-    expect(decodeFloorMessages(sent)).toMatchObject([{ locations: [Buffer.of(0), location] }]);
-  });
-
-  it.each(['0f 02 02 00', '0f 02 01 05', '10 06 01 0000 000000', '14 02 01 06', '14 02 01 03'])(
+  it.each(['0f 02 02 00', '0f 02 01 05', '10 06 01 0000 000000'])(
     'skip the list %s, which cannot be read to its end',
     (field) => {
       const packet = hex(`82 cc 0000 ${SENDER}`, field);

@@ -1,8 +1,7 @@
 import { MAX_VALUE_BYTES, numberField, unsigned, type Field } from './fields';
-import { floorLocationOf, NO_FLOOR_LOCATION, positionIn } from './location';
 import type { FloorFields } from './message';
 
-type ListName = 'grantedUsers' | 'talkerSsrcs' | 'functionalAliases' | 'locations' | 'queuedUsers';
+type ListName = 'grantedUsers' | 'talkerSsrcs' | 'functionalAliases' | 'queuedUsers';
 
 /** How the entries of a list are laid out. */
 interface Entries<Entry> {
@@ -26,19 +25,6 @@ const SSRCS: Entries<number> = {
   spare: 2,
   read: (bytes) => (bytes.length >= 4 ? [bytes.readUInt32BE(), 4] : undefined),
   write: (ssrc) => unsigned(ssrc, 4),
-};
-
-/** Entries have no length of their own, so only coordinates and "not provided" are listed. */
-const LOCATIONS: Entries<Buffer> = {
-  spare: 0,
-  read: (bytes) => {
-    const entry = LOCATIONS.write(bytes);
-    return entry[0] === bytes[0] ? [entry, entry.length] : undefined;
-  },
-  write: (location) => {
-    const position = positionIn(location);
-    return position ? floorLocationOf(position) : NO_FLOOR_LOCATION;
-  },
 };
 
 /** These fields only add to a message, so one that is too long is left out and the message still goes. */
@@ -72,7 +58,10 @@ function listField<Name extends ListName>(
   };
 }
 
-/** TS 24.380 8.2.3.17-8.2.3.25: the fields that came after Release 13. */
+/**
+ * TS 24.380 8.2.3.17-8.2.3.25: the fields that came after Release 13. List of Locations is not among them: decoders
+ * differ on how its entries are padded, and each talker's own Floor Taken has its Location.
+ */
 export const NEWER_FIELD = {
   grantedUsers: listField(15, 'grantedUsers', TEXTS),
   talkerSsrcs: listField(16, 'talkerSsrcs', SSRCS),
@@ -89,7 +78,6 @@ export const NEWER_FIELD = {
     read: (value) => ({ location: Buffer.from(value) }),
     write: ({ location }) => location && ifItFits(location),
   },
-  locations: listField(20, 'locations', LOCATIONS),
   purpose: numberField(21, 'purpose', 2),
   queuedUsers: listField(22, 'queuedUsers', TEXTS),
   result: numberField(23, 'result', 2),

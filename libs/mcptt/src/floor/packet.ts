@@ -29,7 +29,7 @@ const HEADER_BYTES = 12;
 
 const { priority, duration, rejectCause, queueInfo, grantedParty, permission } = FIELD;
 const { sequence, source, trackInfo, messageType, indicator, ssrc, user } = FIELD;
-const { functionalAlias, location, grantedUsers, talkerSsrcs, functionalAliases, locations } = NEWER_FIELD;
+const { functionalAlias, location, grantedUsers, talkerSsrcs, functionalAliases } = NEWER_FIELD;
 const { purpose, queuedUsers, result } = NEWER_FIELD;
 
 /**
@@ -54,7 +54,7 @@ const LAYOUTS: Record<FloorMessageType, readonly Field[]> = {
 /** What follows those fields for a client of a later release. */
 const NEWER_LAYOUTS: Partial<Record<FloorMessageType, readonly Field[]>> = {
   request: [functionalAlias, location],
-  taken: [functionalAlias, grantedUsers, talkerSsrcs, functionalAliases, location, locations],
+  taken: [functionalAlias, grantedUsers, talkerSsrcs, functionalAliases, location],
   deny: [indicator],
   revoke: [indicator],
 };

@@ -44,7 +44,7 @@ describe('what Floor Taken says of the talker (8.2.9)', () => {
     expect(floor.sentTo('cat')).toMatchObject([{ type: 'taken', functionalAlias: undefined }]);
   });
 
-  it('lists an alias and a location for each talker of a multi-talker group', () => {
+  it('lists an alias for each talker of a multi-talker group, and locates the one it names', () => {
     const floor = new FloorBench({}, 30_000, { maxTalkers: 2 });
     const talker = { ...aliased, sharesLocation: true, position };
     floor.join('ann', member('bob', { multiTalker: true, talker }));
@@ -52,7 +52,7 @@ describe('what Floor Taken says of the talker (8.2.9)', () => {
     floor.send('bob', 'request');
     expect(floor.sentTo('ann').at(-1)).toMatchObject({
       functionalAliases: ['', CHIEF],
-      locations: [Buffer.of(0), KNOWN],
+      location: KNOWN,
     });
   });
 });

@@ -1,4 +1,4 @@
-import { floorLocationOf, namesPlace, NO_FLOOR_LOCATION, type FloorFields } from '@wilco/mcptt';
+import { floorLocationOf, namesPlace, type FloorFields } from '@wilco/mcptt';
 import type { KnownTalker } from './floor-types';
 import type { Contender } from './ranking';
 
@@ -21,8 +21,5 @@ export const listsOf = (talkers: readonly KnownTalker[]): FloorFields => ({
   talkerSsrcs: talkers.map(({ talkerSsrc }) => talkerSsrc),
   ...(talkers.some(({ functionalAlias }) => functionalAlias) && {
     functionalAliases: talkers.map(({ functionalAlias }) => functionalAlias ?? ''),
-  }),
-  ...(talkers.some(({ location }) => location) && {
-    locations: talkers.map(({ location }) => location ?? NO_FLOOR_LOCATION),
   }),
 });
