@@ -1,61 +1,44 @@
-import { inOrder, lackOfResources, OVERLOADED, refusal } from '@wilco/contracts';
-import type { AffiliatedMember, Check, Invite } from '@wilco/contracts';
-import { groupAllows, memberOf, priorityCallIn, warningText } from '@wilco/mcptt';
-import type { ClientId, GroupDocument, McpttId, ServiceConfiguration } from '@wilco/mcptt';
-import type { Tolerances } from '@wilco/site';
+import { inOrder, lackOfResources, OVERLOADED, refusal, type Check, type Invite } from '@wilco/contracts';
+import { groupAllows, memberOf, warningText, type ClientId, type McpttId } from '@wilco/mcptt';
+import { documentIn, type CallFacts, type Facts, type GroupFacts } from './facts';
+import { admitPriority, indicatorsAgree, isAuthorisedPriorityCall } from './priority-admission';
+import type { PriorityRequest } from './priority-admission';
 
-export interface CallFacts {
-  readonly group: GroupDocument | 'missing' | 'unavailable';
-  readonly service: ServiceConfiguration;
-  /** While a call is running, only the caller's entry. */
-  readonly affiliated: readonly AffiliatedMember[];
-  readonly mediaReplica: string | undefined;
-  /** This process, or every media replica. */
-  readonly overloaded: boolean;
-  readonly tolerate: Tolerances;
-  readonly ringMs: number;
-}
+type Request = CallFacts & Invite & { readonly runningSession: string | undefined };
 
-interface Request extends CallFacts {
-  readonly invite: Invite;
-}
+export type Attempt = Request &
+  PriorityRequest & {
+    readonly clientId: ClientId;
+    /** The call has a seat for the caller, or one can be freed. */
+    readonly hasSeat: boolean;
+  };
 
-export interface Attempt extends Request {
-  readonly group: GroupDocument;
-  readonly caller: McpttId;
-  readonly clientId: ClientId;
-  /** The other users who are in the running call, or invited to it. */
-  readonly seatsTaken: number;
-}
+const hasCapacity: Check<Request> = (request) => {
+  if (!request.overloaded && !request.congested) return undefined;
+  const [group, caller] = [documentIn(request), request.info.callingUserId];
+  const isExempt = group && caller && isAuthorisedPriorityCall({ ...request, group, caller });
+  return isExempt && request.settings.calls.priorityExceptions.overload ? undefined : OVERLOADED;
+};
 
-/** 6.3.3.1.13.2 and .5: both the caller's profile and the group must allow it. */
-function isAuthorisedPriorityCall({ invite: { info, priorityAllowed }, group }: Request): boolean {
-  const call = priorityCallIn(info);
-  if (!call || !priorityAllowed || !info.callingUserId || typeof group === 'string') return false;
-  return groupAllows(group, info.callingUserId, call);
-}
+const sessionExists: Check<Request> = ({ rejoins, runningSession }) =>
+  rejoins === undefined || rejoins === runningSession ? undefined : refusal(404, 137);
 
-const hasCapacity: Check<Request> = (request) =>
-  (request.overloaded || request.invite.congested) && !isAuthorisedPriorityCall(request)
-    ? OVERLOADED
-    : undefined;
+const offersSpeechCodec: Check<Request> = ({ media }) => (media.speech ? undefined : refusal(488));
 
-const offersSpeechCodec: Check<Request> = ({ invite }) => (invite.media.speech ? undefined : refusal(488));
+const hasFeatureTags: Check<Request> = ({ featureTags, settings }) =>
+  (featureTags.mcptt && featureTags.icsi) || settings.sip.tolerate.missingFeatureTags
+    ? undefined
+    : refusal(403);
 
-const hasFeatureTags: Check<Request> = ({ invite: { featureTags }, tolerate }) =>
-  (featureTags.mcptt && featureTags.icsi) || tolerate.missingFeatureTags ? undefined : refusal(403);
+export const groupExists: Check<Facts> = ({ group }) => (group === 'missing' ? refusal(404, 113) : undefined);
 
-const indicatorsAgree: Check<Request> = ({ invite: { info } }) =>
-  info.emergency && info.imminentPeril ? refusal(403, 150) : undefined;
-
-const groupExists: Check<Request> = ({ group }) => (group === 'missing' ? refusal(404, 113) : undefined);
-
-const groupIsRetrieved: Check<Request> = ({ group }) =>
+export const groupIsRetrieved: Check<Facts> = ({ group }) =>
   group === 'unavailable' ? lackOfResources(warningText(114)) : undefined;
 
 /** TS 24.379 10.1.1.4.2, as far as it goes without the group document. */
 export const admitRequest = inOrder<Request>(
   hasCapacity, //       step 1: 500
+  sessionExists, //     10.1.1.4.5.1: 404, 137
   offersSpeechCodec, // step 2: 488
   hasFeatureTags, //    step 3: 403
   indicatorsAgree, //   6.3.3.1.17: 403, 150
@@ -63,23 +46,20 @@ export const admitRequest = inOrder<Request>(
   groupIsRetrieved, //  step 5, 6.3.5.2: 500, 114
 );
 
-const groupIsEnabled: Check<Attempt> = ({ group }) => (group.disabled ? refusal(403, 115) : undefined);
+export const groupIsEnabled: Check<GroupFacts> = ({ group }) =>
+  group.disabled ? refusal(403, 115) : undefined;
 
 const callerIsMember: Check<Attempt> = ({ group, caller }) =>
   memberOf(group, caller) ? undefined : refusal(403, 116);
 
-const sessionTypeFitsGroup: Check<Attempt> = ({ group, invite, tolerate }) =>
-  invite.info.sessionType === group.kind || tolerate.wrongGroupKind
+/** A session identity says enough of what is wanted. */
+const sessionTypeFitsGroup: Check<Attempt> = ({ group, info: { sessionType }, rejoins, settings }) =>
+  sessionType === group.kind || (rejoins && !sessionType) || settings.sip.tolerate.wrongGroupKind
     ? undefined
     : refusal(404, group.kind === 'prearranged' ? 117 : 118);
 
 const groupIsForCalls: Check<Attempt> = ({ group }) =>
   group.preconfiguredUseOnly ? refusal(403, 167) : undefined;
-
-const groupIsPrearranged: Check<Attempt> = ({ group }) =>
-  group.kind === 'prearranged'
-    ? undefined
-    : refusal(403, warningText(100, 'chat group calls being unsupported'));
 
 /** Step 5, 6.3.5.2. */
 const groupDocumentAllows = inOrder<Attempt>(
@@ -87,12 +67,13 @@ const groupDocumentAllows = inOrder<Attempt>(
   callerIsMember, //       403, 116
   sessionTypeFitsGroup, // 404, 117 or 118
   groupIsForCalls, //      403, 167
-  groupIsPrearranged, //   403, 100
 );
 
-/** 6.3.6: at this very client. */
-const callerIsAffiliated: Check<Attempt> = ({ affiliated, caller, clientId }) =>
-  affiliated.some(({ user, clients }) => user === caller && clients.includes(clientId))
+/** 6.3.6: at this very client. A member who makes a priority call is affiliated by it (9.2.2.3.6). */
+const callerIsAffiliated: Check<Attempt> = (attempt) =>
+  attempt.affiliated.some(
+    ({ user, clients }) => user === attempt.caller && clients.includes(attempt.clientId),
+  ) || isAuthorisedPriorityCall(attempt)
     ? undefined
     : refusal(403, 120);
 
@@ -100,25 +81,58 @@ const mayInitiate: Check<Attempt> = ({ group, caller }) =>
   groupAllows(group, caller, 'initiate') ? undefined : refusal(403, 119);
 
 const mayJoin: Check<Attempt> = ({ group, caller }) =>
-  groupAllows(group, caller, 'join') ? undefined : refusal(403, 121);
+  groupAllows(group, caller, 'join') ? undefined : refusal(403, group.kind === 'chat' ? 106 : 121);
 
-const callHasRoom: Check<Attempt> = ({ group: { maxParticipants = Infinity }, seatsTaken }) =>
-  seatsTaken < maxParticipants ? undefined : refusal(486, 122);
+/** The caller counts, since it is affiliated or about to be. */
+const enoughAreAffiliated: Check<Attempt> = ({ group, affiliated, caller }) => {
+  const present = new Set<McpttId>([caller, ...affiliated.map(({ user }) => user)]);
+  const members = group.members.filter(({ id }) => present.has(id)).length;
+  const { minimumAffiliated = 0, minimumToStart = 0 } = group;
+  const isShort =
+    members < minimumAffiliated ||
+    members - 1 < minimumToStart ||
+    group.members.some(({ id, affiliationRequired }) => affiliationRequired && !present.has(id));
+  return isShort ? refusal(480, 162) : undefined;
+};
+
+const callHasRoom: Check<Attempt> = ({ hasSeat }) => (hasSeat ? undefined : refusal(486, 122));
 
 const mediaIsAvailable: Check<Attempt> = ({ mediaReplica }) =>
   mediaReplica === undefined ? lackOfResources('no media service is running') : undefined;
 
 export const admitNewCall = inOrder<Attempt>(
   groupDocumentAllows,
-  callerIsAffiliated, // step 8a: 403, 120
-  mayInitiate, //        step 8b: 403, 119
-  mediaIsAvailable, //   step 1: 500
+  admitPriority,
+  callerIsAffiliated, //  step 8a: 403, 120
+  mayInitiate, //         step 8b: 403, 119
+  enoughAreAffiliated, // 480, 162
+  mediaIsAvailable, //    step 1: 500
 );
 
 export const admitJoiner = inOrder<Attempt>(
   groupDocumentAllows,
+  admitPriority,
   callerIsAffiliated, // step 9a: 403, 120
   mayJoin, //            step 9b: 403, 121
   callHasRoom, //        step 9d: 486, 122
   mediaIsAvailable, //   step 1: 500
+);
+
+/** 10.1.1.4.5.1. */
+export const admitRejoiner = inOrder<Attempt>(
+  groupDocumentAllows,
+  admitPriority,
+  mayJoin, //            403, 121
+  callerIsAffiliated, // 403, 120
+  callHasRoom, //        486, 122
+  mediaIsAvailable, //   500
+);
+
+/** 10.1.2.4.1.1. Any member is eligible for implicit affiliation, so there is no 120. */
+export const admitToChat = inOrder<Attempt>(
+  groupDocumentAllows,
+  admitPriority,
+  mayJoin, //          403, 106
+  callHasRoom, //      486, 122
+  mediaIsAvailable, // 500
 );

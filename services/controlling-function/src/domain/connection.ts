@@ -1,24 +1,18 @@
-import { lackOfResources, refusal, type Accept, type LegMessageOf, type MediaReport } from '@wilco/contracts';
-import type { Refusal } from '@wilco/contracts';
-import type { GroupId, MediaDescription } from '@wilco/mcptt';
-import {
-  callOf,
-  controllerOf,
-  updateCall,
-  type CallStep,
-  type DescribedLeg,
-  type Leg,
-  type LocalMedia,
-} from './group-call';
-import { legWithId, storeLeg } from './legs';
-import { answerTo, offerTo, participantOf, type Grant } from './media-negotiation';
-import { dismiss, noteRefusal, reviewCall } from './release';
+import { lackOfResources, refusal, type Accept, type MediaReport, type Refusal } from '@wilco/contracts';
+import type { MediaDescription } from '@wilco/mcptt';
+import { reviewSetUp } from './acknowledged-setup';
+import { removeLegs } from './departure';
+import { callOf, updateCall, type CallStep, type DescribedLeg, type GroupCall, type Leg } from './group-call';
+import { sendInvitation } from './invitations';
+import { isDescribed, legWithId, storeLeg } from './legs';
+import { answerTo, participantOf } from './media-negotiation';
+import { partOf, putPart } from './parts';
 import { mismatchOf } from './speech-formats';
 
 const NO_PORTS = lackOfResources('no media ports are left');
 
 /** For a description without AMR-WB, or one that does not fit the call's protection. */
-function refusalOf(step: CallStep, { user }: Leg, media: MediaDescription): Refusal | undefined {
+export function refusalOfMedia(step: CallStep, { user }: Leg, media: MediaDescription): Refusal | undefined {
   if (!media.speech) return refusal(488);
   const cause = mismatchOf(media, callOf(step).formats);
   if (cause === undefined) return undefined;
@@ -26,57 +20,24 @@ function refusalOf(step: CallStep, { user }: Leg, media: MediaDescription): Refu
   return refusal(488, cause);
 }
 
-function turnAway(step: CallStep, leg: Leg, refused: Refusal): void {
-  dismiss(step, leg, refused);
-  noteRefusal(step, refused);
-  reviewCall(step);
-}
+/** The only user in the call talks while others are being invited. */
+export const buffersVoice = ({ phase, seats }: GroupCall): true | undefined =>
+  (phase.name === 'alone' && phase.buffers && seats > 1) || undefined;
 
-/** Puts a leg into the media session. The first ones wait until two users are in, and then enter together. */
+/** Puts a leg into the media session, unless the call is still being set up. */
 function enter(step: CallStep, leg: DescribedLeg): void {
+  const refused = refusalOfMedia(step, leg, leg.remote.description);
+  if (refused) return removeLegs(step, [leg], refused);
   storeLeg(step, leg);
+  const { phase, described } = callOf(step);
+  if (phase.name === 'setting-up') return reviewSetUp(step);
+  if (phase.name === 'alone' && described > 1) updateCall(step, { phase: { name: 'active' } });
   const call = callOf(step);
-  const { phase, participants, media } = call;
-  const entering = phase.name === 'setting-up' ? [...phase.waiting, leg.id] : [leg.id];
-  const legs = entering.flatMap((id) => (legWithId(step, id) as DescribedLeg | undefined) ?? []);
-  if (phase.name === 'setting-up') {
-    if (participants < 2 || legs.every(({ user }) => user === leg.user)) {
-      return updateCall(step, { phase: { ...phase, waiting: entering } });
-    }
-    updateCall(step, { phase: { name: 'active' } });
-    step.perform({ type: 'answered', afterMs: step.now - phase.since });
-  }
-  step.send(media, {
+  step.send(call.media, {
     type: 'connect',
-    participants: legs.map((one) => participantOf(one, call, one.role === 'member')),
+    participants: [participantOf(leg, call, leg.role === 'member')],
+    buffers: buffersVoice(call),
   });
-}
-
-/** TS 24.379 10.1.1.4.1.1, 6.3.3.1.2. */
-function invite(step: CallStep, leg: Leg & { role: 'member' }, local: LocalMedia): void {
-  const call = callOf(step);
-  storeLeg(step, { ...leg, phase: 'invited', local });
-  step.send(leg.peer, {
-    type: 'invite',
-    leg: leg.id,
-    replyTo: controllerOf(step),
-    info: {
-      sessionType: 'prearranged',
-      requestUri: leg.user,
-      callingUserId: call.initiator,
-      callingGroupId: step.id as GroupId,
-    },
-    media: offerTo(leg, local, call),
-    featureTags: { mcptt: true, icsi: true },
-    session: call.id,
-    invitedClient: leg.clientId,
-  });
-}
-
-function enterIfFit(step: CallStep, leg: DescribedLeg): void {
-  const refused = refusalOf(step, leg, leg.remote.description);
-  if (refused) turnAway(step, leg, refused);
-  else enter(step, leg);
 }
 
 export function usePorts(
@@ -88,54 +49,51 @@ export function usePorts(
     if (leg?.phase !== 'reserving') continue;
     if (!ports) {
       step.log('warn', 'no media ports are left: widen --media-ports', { user: leg.user });
-      turnAway(step, leg, NO_PORTS);
-    } else if (leg.role === 'member') invite(step, leg, { address, ...ports });
-    else enterIfFit(step, { ...leg, phase: 'unanswered', local: { address, ...ports } });
+      removeLegs(step, [leg], NO_PORTS);
+    } else if (leg.role === 'member') sendInvitation(step, leg, { address, ...ports });
+    else enter(step, { ...leg, phase: 'unanswered', local: { address, ...ports } });
   }
 }
 
-/** The caller hears ringing once. An Unconfirmed 183 answers nobody, since voice is not buffered. */
-export function memberProgresses(step: CallStep, { ringing }: LegMessageOf<'progress'>): void {
-  const { phase } = callOf(step);
-  if (!ringing || phase.name !== 'setting-up' || phase.ringing) return;
-  updateCall(step, { phase: { ...phase, ringing } });
-  for (const leg of phase.waiting.flatMap((id) => legWithId(step, id) ?? [])) {
-    if (leg.phase === 'unanswered') step.send(leg.peer, { type: 'progress', leg: leg.id, ringing });
-  }
-}
-
-export function memberAccepts(step: CallStep, leg: Leg, { media, signallingAddress }: Accept): void {
+export function memberAccepts(step: CallStep, leg: Leg, { media, signallingAddress, talker }: Accept): void {
   if (leg.phase !== 'invited') return;
-  const connected = {
-    ...leg,
-    phase: 'connected',
-    remote: { description: media, signallingAddress },
-  } as const;
-  enterIfFit(step, connected);
+  enter(step, { ...leg, phase: 'connected', talker, remote: { description: media, signallingAddress } });
 }
 
-/** 10.1.1.4.2: the 200 follows the media plane, so that it can tell of the floor. */
-export function answerCaller(step: CallStep, leg: Leg, grant: Grant | undefined): void {
-  if (leg.phase !== 'unanswered') return;
-  const call = callOf(step);
-  const media = answerTo(leg, call, grant);
-  step.send(leg.peer, { type: 'accept', leg: leg.id, media, session: call.id, warnings: [...leg.warnings] });
-  storeLeg(step, { ...leg, phase: 'connected' });
-}
-
-/** A new offer from a participant. If it is refused, the leg goes on as it was (RFC 3261 14.2). */
-export function modifyLeg(
+/** TS 24.379 10.1.1.4.2: the 200 follows the media plane, so that it can tell of the floor. */
+export function answerCaller(
   step: CallStep,
   leg: Leg,
-  { media, signallingAddress }: LegMessageOf<'modify'>,
+  report: Extract<MediaReport, { type: 'media-connected' }>,
 ): void {
-  if (leg.phase !== 'connected') return;
-  const refused = refusalOf(step, leg, media);
-  if (refused) return step.send(leg.peer, { type: 'reject', leg: leg.id, refusal: refused });
-  const modified = { ...leg, remote: { description: media, signallingAddress } };
-  storeLeg(step, modified);
+  if (leg.phase !== 'unanswered') return;
   const call = callOf(step);
-  if (call.phase.name === 'active')
-    step.send(call.media, { type: 'connect', participants: [participantOf(modified, call, false)] });
-  step.send(leg.peer, { type: 'accept', leg: leg.id, media: answerTo(modified, call) });
+  const { followUp, ...answered } = leg;
+  step.send(leg.peer, {
+    type: 'accept',
+    leg: leg.id,
+    media: answerTo(leg, call, report),
+    session: call.id,
+    warnings: [...leg.warnings],
+    answerState: call.kind === 'prearranged' && call.phase.name === 'alone' ? 'unconfirmed' : undefined,
+  });
+  if (followUp) step.send(leg.peer, { type: 'inform', leg: leg.id, info: followUp });
+  storeLeg(step, { ...answered, phase: 'connected' });
+}
+
+/** Stores a change to how a leg talks, and tells the media service if the leg is there. */
+export function updateTalker(step: CallStep, leg: Leg): void {
+  storeLeg(step, leg);
+  const inviter = partOf(step, 'inviter');
+  // Those who are invited later must not be given an alias that is no longer active.
+  if (
+    inviter?.user === leg.user &&
+    inviter.functionalAlias &&
+    !leg.talker?.aliases?.includes(inviter.functionalAlias)
+  )
+    putPart(step, 'inviter', '', { ...inviter, functionalAlias: undefined });
+  const { media, phase } = callOf(step);
+  if (phase.name === 'setting-up' || !isDescribed(leg)) return;
+  const { receiveOnly, maxPriority, multiTalker, talker } = participantOf(leg, callOf(step), false);
+  step.send(media, { type: 'update', leg: leg.id, receiveOnly, maxPriority, multiTalker, talker });
 }

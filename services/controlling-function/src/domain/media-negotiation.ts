@@ -3,8 +3,10 @@ import type { MediaDescription } from '@wilco/mcptt';
 import type { DescribedLeg, GroupCall, Leg, LocalMedia } from './group-call';
 import { bareFormats, formatsInUse, formatsToAnswer, protectionOf } from './speech-formats';
 
-/** An implicit floor request that has won the floor. */
-export interface Grant {
+/** What has become of an implicit floor request. */
+export interface FloorOutcome {
+  readonly floorGranted?: boolean | undefined;
+  readonly requestPending?: boolean | undefined;
   readonly talkerSsrc?: number | undefined;
 }
 
@@ -32,6 +34,7 @@ export const offerTo = (
   floor: {
     address: local.address,
     port: local.floor,
+    queueing: call.queues || undefined,
     priority: receiveOnly ? undefined : maxPriority || undefined,
   },
 });
@@ -43,18 +46,23 @@ function negotiatedPriority({ remote, receiveOnly, maxPriority }: DescribedLeg):
   return Math.max(Math.min(asked, maxPriority ?? LOWEST_PRIORITY), LOWEST_PRIORITY);
 }
 
-/** TS 24.380 14.3.5: the request of one who joins a running call does not count. */
-const requestsFloor = ({ role, phase, remote, receiveOnly }: DescribedLeg): boolean =>
-  role === 'initiator' &&
-  phase === 'unanswered' &&
-  !receiveOnly &&
-  remote.description.floor?.implicitRequest === true;
+/** TS 24.379 6.4. */
+const requestsFloor = ({ phase, remote, receiveOnly }: DescribedLeg): boolean =>
+  phase === 'unanswered' && !receiveOnly && remote.description.floor?.implicitRequest === true;
+
+/** TS 24.380 14.3.2. */
+const negotiatedQueueing = ({ remote }: DescribedLeg, { queues }: GroupCall): true | undefined =>
+  (queues && remote.description.floor?.queueing) || undefined;
 
 const localFloorSsrc = (leg: DescribedLeg): number | undefined =>
   leg.role !== 'member' && leg.remote.description.floor?.floorSsrc !== undefined ? leg.floorSsrc : undefined;
 
 /** TS 24.379 6.3.3.2.1, TS 24.380 14.3: an answer holds only what was offered. */
-export function answerTo(leg: DescribedLeg, call: GroupCall, grant?: Grant): MediaDescription {
+export function answerTo(
+  leg: DescribedLeg,
+  call: GroupCall,
+  { floorGranted, requestPending, talkerSsrc }: FloorOutcome,
+): MediaDescription {
   const { local } = leg;
   const { speech, floor } = leg.remote.description;
   return {
@@ -68,21 +76,19 @@ export function answerTo(leg: DescribedLeg, call: GroupCall, grant?: Grant): Med
       address: local.address,
       port: local.floor,
       priority: negotiatedPriority(leg),
-      implicitRequest: grant && true,
-      granted: (grant && floor.granted) || undefined,
+      queueing: negotiatedQueueing(leg, call),
+      implicitRequest: floorGranted || requestPending || undefined,
+      granted: (floorGranted && floor.granted) || undefined,
       // Release 13 has no mc_ssrc. A client that knows mc_floor_ssrc is newer.
-      ssrc: floor.floorSsrc === undefined ? undefined : grant?.talkerSsrc,
+      ssrc: floorGranted && floor.floorSsrc !== undefined ? talkerSsrc : undefined,
       floorSsrc: localFloorSsrc(leg),
     },
   };
 }
 
 /** `isAnswer` says that the leg's description answers our offer. */
-export function participantOf(
-  leg: DescribedLeg,
-  { formats }: GroupCall,
-  isAnswer: boolean,
-): MediaParticipant {
+export function participantOf(leg: DescribedLeg, call: GroupCall, isAnswer: boolean): MediaParticipant {
+  const { formats } = call;
   const { description, signallingAddress } = leg.remote;
   const { speech } = description;
   return {
@@ -97,6 +103,10 @@ export function participantOf(
     signallingAddress,
     receiveOnly: leg.receiveOnly,
     maxPriority: negotiatedPriority(leg),
+    queueing: negotiatedQueueing(leg, call),
+    multiTalker: leg.multiTalker,
+    joinsLate: leg.role === 'joiner',
+    talker: leg.talker,
     localFloorSsrc: localFloorSsrc(leg),
     implicitRequest: requestsFloor(leg),
     awaitsAnswer: leg.phase === 'unanswered',

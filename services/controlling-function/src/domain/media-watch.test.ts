@@ -1,32 +1,24 @@
-import { expect, test, vi } from 'vitest';
-import { floorIsInactive } from './media-watch';
+import { expect, test } from 'vitest';
+import { Stage } from '../../test/stage';
 
-const NOW = 1_000_000;
+const PAIR = ['ann', 'ben'];
+const running = () => new Stage(PAIR).connect(PAIR);
 
-function lettersAfter(report) {
-  const step = {
-    now: NOW,
-    state: { media: 'media' },
-    parts: new Map(),
-    send: vi.fn(),
-    end: vi.fn(),
-    perform: vi.fn(),
-    log: vi.fn(),
-  };
-  floorIsInactive(step, report);
-  return step.send.mock.calls.map(([, letter]) => letter);
-}
-
-test.each([0, NOW - 1001])(
-  'asks the media service again after a report of T4 that was asked for at %i',
+test.each([(now) => now - 1001, () => 0])(
+  'asks the media service again after an old report of T4',
   (askedAt) => {
-    expect(lettersAfter({ askedAt })).toEqual([{ type: 'check-inactive', askedAt: NOW }]);
+    const stage = running();
+    const { now } = stage.record;
+    expect(stage.report('floor-inactive', { askedAt: askedAt(now) })).toEqual([]);
+    expect(stage.last('check-inactive').askedAt).toBe(now);
   },
 );
 
-test.each([NOW - 1000, undefined])(
-  'ends the call on a prompt answer, or on a replica that cannot be asked (%s)',
+test.each([(now) => now - 1000, () => undefined])(
+  'ends the call on a prompt answer, or on a replica that cannot be asked',
   (askedAt) => {
-    expect(lettersAfter({ askedAt })).toEqual([{ type: 'close' }]);
+    const stage = running();
+    expect(stage.report('floor-inactive', { askedAt: askedAt(stage.record.now) })).toHaveLength(2);
+    expect(stage.effects.at(-1)).toEqual({ type: 'ended', cause: 'hang-timer' });
   },
 );

@@ -1,29 +1,28 @@
-import type { ClientId, GroupMember } from '@wilco/mcptt';
-import type { Attempt } from './admission';
+import { memberOf, type ClientId, type GroupMember, type McpttId } from '@wilco/mcptt';
+import type { GroupFacts } from './facts';
+import type { FloorRights } from './group-call';
+import type { Invitee } from './parts';
 
-export interface Invitee {
-  readonly member: GroupMember;
-  readonly clientId: ClientId;
+/** TS 24.380 14.3.3. */
+export const floorRightsOf = ({ service }: GroupFacts, member: GroupMember | undefined): FloorRights => ({
+  receiveOnly: member?.receiveOnly ?? false,
+  maxPriority: member?.priority === undefined ? undefined : Math.min(member.priority, service.priorityLevels),
+  multiTalker: member?.multiTalker ?? false,
+});
+
+export function inviteeOf(facts: GroupFacts, user: McpttId, clients: readonly ClientId[]): Invitee {
+  const member = memberOf(facts.group, user);
+  return { user, clients, required: member?.required ?? false, ...floorRightsOf(facts, member) };
 }
 
 /**
- * TS 24.379 6.3.5.5: every affiliated client of the affiliated members, as far as the participant limit allows.
- * Required members come first, then the order of the group document. The limit counts users, the caller too.
+ * TS 24.379 6.3.5.5: the affiliated members in the order in which they get seats. Required members come first, then
+ * the order of the group document.
  */
-export function membersToInvite({ group, affiliated, caller, clientId: calling }: Attempt): {
-  invitees: Invitee[];
-  cutShort: boolean;
-} {
-  const clients = new Map(affiliated.map(({ user, clients }) => [user, clients]));
-  const present = group.members.filter(({ id }) => clients.has(id));
-  const others = present
-    .filter(({ id }) => id !== caller)
+export function membersToInvite(facts: GroupFacts): Invitee[] {
+  const clients = new Map(facts.affiliated.map(({ user, clients }) => [user, clients]));
+  return facts.group.members
+    .filter(({ id }) => clients.has(id))
+    .map(({ id }) => inviteeOf(facts, id, clients.get(id) ?? []))
     .sort((a, b) => Number(b.required) - Number(a.required));
-  const invited = others.slice(0, Math.max((group.maxParticipants ?? Infinity) - 1, 0));
-  const invitees = [...invited, ...present.filter(({ id }) => id === caller)].flatMap((member) =>
-    (clients.get(member.id) ?? [])
-      .filter((clientId) => member.id !== caller || clientId !== calling)
-      .map((clientId) => ({ member, clientId })),
-  );
-  return { invitees, cutShort: invited.length < others.length };
 }

@@ -1,6 +1,8 @@
 import { refusal, type Refusal } from '@wilco/contracts';
-import { callOf, updateCall, type CallStep, type EndCause, type Leg } from './group-call';
-import { allLegs, forgetLeg, legsOf } from './legs';
+import { closeRoster } from './conference';
+import { callOf, type CallStep, type EndCause, type Leg } from './group-call';
+import { allLegs, forgetLeg } from './legs';
+import { forgetCall } from './parts';
 
 /** Ends a leg in the way that its phase calls for. `refused` is for a caller that has had no answer yet. */
 function sayGoodbye(step: CallStep, { id: leg, role, phase, peer }: Leg, refused: Refusal): void {
@@ -21,40 +23,12 @@ export function dismiss(step: CallStep, leg: Leg, refused: Refusal = refusal(480
 }
 
 export function endCall(step: CallStep, cause: EndCause, refused: Refusal = refusal(480)): void {
+  const { id, media } = callOf(step);
   for (const leg of allLegs(step)) sayGoodbye(step, leg, refused);
-  step.send(callOf(step).media, { type: 'close' });
-  step.end();
+  closeRoster(step);
+  step.send(media, { type: 'close' });
+  step.send({ kind: 'call-session', id }, { type: 'belongs-to' });
+  forgetCall(step);
   step.perform({ type: 'ended', cause });
   step.log('info', 'call ended', { group: step.id, cause });
-}
-
-/** As RFC 3261 16.7 step 6: a 6xx, else the lowest class. Within a class, one that says why. */
-const rank = ({ status, warnings = [] }: Refusal): number =>
-  (status >= 600 ? 0 : Math.floor(status / 100)) * 2 + Number(warnings.length === 0);
-
-/** Keeps the refusal that the caller gets if nobody accepts. */
-export function noteRefusal(step: CallStep, refused: Refusal): void {
-  const { phase } = callOf(step);
-  if (phase.name === 'setting-up' && (!phase.refusal || rank(refused) < rank(phase.refusal))) {
-    updateCall(step, { phase: { ...phase, refusal: refused } });
-  }
-}
-
-/** After a leg has gone: TS 24.379 6.3.8.1, and the last paragraph of 10.1.1.4.2. */
-export function reviewCall(step: CallStep): void {
-  const { phase, initiator, seats, participants } = callOf(step);
-  if (phase.name === 'active') {
-    if (participants <= 1) endCall(step, 'last-participant');
-  } else if (legsOf(step, initiator).every(({ role }) => role === 'member')) {
-    endCall(step, 'abandoned');
-  } else if (seats <= 1) {
-    endCall(step, 'unanswered', phase.refusal);
-  }
-}
-
-/** Members who have not answered in time are no longer rung. */
-export function stopRinging(step: CallStep): void {
-  if (callOf(step).phase.name === 'setting-up')
-    return endCall(step, 'unanswered', refusal(480, 'nobody answered'));
-  for (const leg of allLegs(step)) if (leg.role === 'member' && leg.phase !== 'connected') dismiss(step, leg);
 }
