@@ -41,6 +41,8 @@ export interface ClientOptions {
   readonly payloadType?: number;
   /** Offered, and preferred in an answer; by default false. */
   readonly octetAlign?: boolean;
+  /** Negotiate `mc_queueing`: a request for a floor that is taken then waits, and is not denied. By default false. */
+  readonly queueing?: boolean;
   /** Keep the floor and go on talking after a Floor Revoke, as a faulty client would. */
   readonly ignoreRevoke?: boolean;
   /** By default those of a site without a service configuration. */

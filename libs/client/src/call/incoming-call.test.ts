@@ -52,6 +52,20 @@ describe('an incoming call', () => {
     expect([ringing?.status, declined?.status, warningCodesOf(declined!)]).toEqual([180, 480, [110]]);
   });
 
+  it.each([
+    [{ queueing: true }, true, true],
+    [{ queueing: true, priority: 3 }, undefined, false],
+    [{ queueing: true }, undefined, false],
+    [{}, true, false],
+  ])(
+    'with an offer of %j and queueing set to %s, answers with queueing: %s',
+    async (offered, queueing, agreed) => {
+      const { server, flow, media, inviteWith } = await loggedOn({ queueing });
+      const { floor } = mediaOf((await server.send(inviteWith([], media.sdp(offered)), flow)).at(-1));
+      expect([floor.queueing ?? false, floor.priority]).toEqual([agreed, offered.priority]);
+    },
+  );
+
   it('ends with 487 when it is cancelled', async () => {
     const { server, client, flow, inviteWith } = await loggedOn({ autoAnswer: false });
     const status = new Promise((resolve) =>

@@ -36,7 +36,7 @@ export interface CallOptions extends Tamperable {
   readonly position?: Position;
   /** A functional alias to take part under. It must be active. */
   readonly alias?: string;
-  /** `mc_queueing`: a request for a floor that is taken waits instead of being denied. */
+  /** By default the client's `queueing`. */
   readonly queueing?: boolean;
   /** The INVITE also asks for the floor (TS 24.379 6.4); by default only for a broadcast or with `urgency`. */
   readonly implicitRequest?: boolean;
@@ -113,7 +113,15 @@ export class OutgoingCall extends Call {
     void this.ended.then(() => media.close());
     if (this.phase === 'ended') return;
     const { settings } = this.link;
-    const { urgency, broadcast, grantInAnswer = true, priority, queueing, position, session } = this.options;
+    const {
+      urgency,
+      broadcast,
+      grantInAnswer = true,
+      priority,
+      queueing = settings.queueing,
+      position,
+      session,
+    } = this.options;
     const { implicitRequest = broadcast || urgency !== undefined } = this.options;
     const invite = this.link.serviceRequest(
       'INVITE',

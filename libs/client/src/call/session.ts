@@ -97,7 +97,12 @@ export class Session {
     const timing = answerSessionTimer(request, { seconds: this.link.settings.sessionSeconds });
     if (!timing.accepted) return respond(timing.status, timing);
     // RFC 3261 14.2: an INVITE without an offer asks for one.
-    const sdp = offer === undefined ? (isInvite ? this.media.offer() : undefined) : this.media.answer(offer);
+    const sdp =
+      offer === undefined
+        ? isInvite
+          ? this.media.offer()
+          : undefined
+        : this.media.answer(this.wanted(offer));
     if (offer !== undefined && sdp === undefined) return respond(488);
 
     const parts = sdp === undefined ? [] : [sdpPart(sdp)];
@@ -203,6 +208,12 @@ export class Session {
     this.negotiation = { phase: 'over' };
     this.clock.stop();
     this.unroute();
+  }
+
+  /** TS 24.380 14.3.2: the answer takes up `mc_queueing` only for a client that queues. */
+  private wanted(offer: string): string {
+    const queues = this.link.settings.queueing || this.media.remote.floor?.queueing;
+    return queues ? offer : offer.replace(/;\s*mc_queueing|mc_queueing\s*;?/gi, '');
   }
 
   private inform(request: SipRequest): void {
