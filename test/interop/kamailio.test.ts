@@ -36,7 +36,11 @@ describe.each([
       trustedPeers: [CORE_ADDRESS],
       outboundProxy: `sip:${CORE_ADDRESS}:${port};transport=${transport}`,
     };
-    deployment = await Deployment.start({ shape, site: { sip, users: NAMES, groups: { fire: NAMES } } });
+    const users = { ann: {}, ben: {}, cat: {}, dan: { rights: { 'allow-activate-emergency-alert': false } } };
+    deployment = await Deployment.start({
+      shape,
+      site: { sip, users, groups: { fire: NAMES, medics: NAMES } },
+    });
     const passwords = Object.fromEntries(NAMES.map((name) => [subscriber(name), digestOf(name).password]));
     core = await startKamailio({ port, wilcoPort: deployment.nextSipPort(), transport, passwords });
   });
@@ -93,6 +97,24 @@ describe.each([
     const invited = await ben.nextCall();
     await call.hangUp();
     expect(await invited.ended).toMatchObject({ reason: 'cancelled' });
+  });
+
+  test('an alert, an emergency and the INFO after warning 149 pass the core', async () => {
+    const [dan, ben] = await Promise.all([ready('dan'), ready('ben', { transport: 'tcp' })]);
+    for (const client of [dan, ben])
+      expect(await client.affiliate(['medics'])).toEqual({ medics: 'affiliated' });
+    await ben.raiseAlert('medics');
+    const { info, request } = await dan.nextNotice();
+    expect([info, headerValues(request, 'Via').length]).toMatchObject([
+      { alert: true, callingUserId: uri('ben') },
+      2,
+    ]);
+    await ben.nextNotice((notice) => notice.info.alertReceived);
+
+    const [calling, called] = await connect('medics', [dan, ben]);
+    const { partly } = await calling.upgrade('emergency', { alert: true });
+    expect(partly).toMatchObject({ emergency: true, alert: false });
+    expect(await called.nextInfo()).toMatchObject({ emergency: true, callingUserId: uri('dan') });
   });
 
   test('a wrong password or token registers nobody', async () => {

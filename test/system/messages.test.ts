@@ -1,5 +1,6 @@
 // MESSAGE and INFO between hand-written clients: negotiated affiliation, location, and what is refused.
 import { expect } from 'vitest';
+import { fieldOf, HandRadio, setUpIdle } from '../support/hand-radio';
 import { infoPart } from '../support/raw-bodies';
 import { connectRaw, ICSI, PSI, RawClient } from '../support/raw-client';
 import { onEachDeployment } from '../support/scenarios';
@@ -37,7 +38,7 @@ async function nextMessage({ peer }, status = 200) {
   return request;
 }
 
-onEachDeployment({ shapes: ['one process'] }, (scenario) => {
+onEachDeployment({ shapes: ['one process'], site: { media: { newerFloorFields: 'always' } } }, (scenario) => {
   scenario('a recommendation reaches every client of its target, which then decides', CAST, async (world) => {
     const { uri } = world;
     const ann = await RawClient.ready(world, 'ann');
@@ -133,28 +134,34 @@ onEachDeployment({ shapes: ['one process'] }, (scenario) => {
   );
 
   scenario(
-    "a talker's position reaches the others only as its profile permits",
+    "a talker's latest position reaches the others only as its profile permits",
     {
       users: {
         ann: { rights: { 'allow-location-info-when-talking': true } },
+        ben: { rights: { 'allow-location-info-when-talking': true } },
         cat: { rights: { 'allow-location-info-when-talking': false } },
       },
-      groups: { fire: ['ann', 'ben'], medics: ['cat', 'dan'] },
+      groups: { fire: ['ann', 'ben', 'cat', 'dan'] },
     },
     async (world) => {
-      async function latitudeTold(group, names) {
-        const [caller, member] = await Promise.all(
-          names.map((name) => RawClient.ready(world, name, [group])),
-        );
-        expect((await message(caller, [locationPart(33)])).outcome).toBe('200');
-        const [type, sdp] = caller.sdp();
-        const offer = [type, sdp.replace('mc_priority=1', 'mc_priority=1;mc_implicit_request')];
-        const info = infoPart({ 'session-type': 'prearranged', 'mcptt-request-uri': world.uri(group) });
-        const { called } = await connectRaw(group, [caller, member], { invite: { parts: [offer, info] } });
-        return called.request.element('latitude');
+      const [ann, ben, cat, dan] = await HandRadio.crew(world, 'ann', 'ben', 'cat', 'dan');
+      const report = async ({ client }, latitude) =>
+        expect((await message(client, [locationPart(latitude)])).outcome).toBe('200');
+      /** The Location field of Floor Taken (TS 24.380 8.2.3.21). */
+      async function locationOf(talker) {
+        await talker.takeFloor();
+        const taken = await dan.gets('taken');
+        talker.signal('84');
+        await dan.gets('idle');
+        return fieldOf(taken, 19);
       }
-      expect(await latitudeTold('fire', ['ann', 'ben'])).toBe('33');
-      expect(await latitudeTold('medics', ['cat', 'dan'])).toBeUndefined();
+      await Promise.all([report(ann, 0x11), report(ben, 0x22), report(cat, 0x33)]);
+      await setUpIdle(ann, ben, cat, dan);
+      expect(await locationOf(ann)).toBe('0600001100004d');
+      await expect.poll(() => locationOf(ben)).toBe('0600002200004d');
+      expect(await locationOf(cat)).toBeUndefined();
+      await report(ann, 0x44);
+      await expect.poll(() => locationOf(ann)).toBe('0600004400004d');
     },
   );
 
