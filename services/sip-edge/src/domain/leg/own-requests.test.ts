@@ -212,7 +212,9 @@ describe('a change of priority in a call (TS 24.379 6.3.3.1.6)', () => {
     [{ imminentPeril: true }, { emergency: true }, false],
     [{ imminentPeril: true }, { imminentPeril: false }, false],
     [{ emergency: false }, { imminentPeril: true }, false],
+    [{ imminentPeril: true }, { emergency: false, imminentPeril: false }, false],
     [{ emergency: true }, { imminentPeril: true }, true],
+    [{ emergency: true }, { emergency: false, imminentPeril: true }, true],
     [{ emergency: true }, { emergency: true }, true],
     [{ emergency: true }, { alert: false }, true],
   ])("of %j, overtaken by the client's own %j, is still sent: %s", (info, asked, isSent) => {

@@ -26,9 +26,10 @@ export function queuePriorityChange(step: LegStep, leg: SipLeg, change: Omit<Pri
 
 /** The client's own request has been granted since this change was made, and has undone it. */
 export function isOvertaken({ info }: PriorityChange, granted: McpttInfo): boolean {
-  if (granted.emergency !== undefined) return granted.emergency !== (info.emergency === true);
-  if (granted.imminentPeril === undefined || info.emergency) return false;
-  return granted.imminentPeril !== (info.imminentPeril === true);
+  if (granted.emergency) return !info.emergency;
+  // Beside a request for an imminent peril, a false `emergency-ind` cancels nothing.
+  if (info.emergency) return granted.emergency === false && !granted.imminentPeril;
+  return granted.imminentPeril !== undefined && granted.imminentPeril !== (info.imminentPeril === true);
 }
 
 function noteSent(step: LegStep, leg: SipLeg, change: PriorityChange, cseq: number): void {
