@@ -146,6 +146,8 @@ onEachDeployment({ shapes: ['one process'] }, (scenario) => {
 
   scenario('a member that declines with 486 is busy to the caller', pair, async (world) => {
     const [ann, ben] = await crewOf(world);
+    // For a member that answers by itself, the caller does not wait.
+    await ben.publishSettings('manual');
     const call = ann.call('fire');
     ben.peer.respond(await ben.nextInvite(), 486);
     expect((await call).response.status).toBe(486);
