@@ -1,5 +1,8 @@
 // MESSAGE and INFO between hand-written clients: negotiated affiliation, location, and what is refused.
+import { readFile, rename, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
 import { expect } from 'vitest';
+import { parse, stringify } from 'yaml';
 import { fieldOf, HandRadio, setUpIdle } from '../support/hand-radio';
 import { infoPart } from '../support/raw-bodies';
 import { connectRaw, ICSI, PSI, RawClient } from '../support/raw-client';
@@ -180,4 +183,23 @@ onEachDeployment({ shapes: ['one process'], site: { media: { newerFloorFields: '
     expect((await crew[0].peer.exchange(crew[0].compose('INFO', {}))).outcome).toBe('481');
     expect((await calling.send('UPDATE')).outcome).toBe('200');
   });
+
+  scenario(
+    'a user who is removed from the site is logged off, and can be sent nothing',
+    CAST,
+    async (world) => {
+      const [ann, cat] = await Promise.all(['ann', 'cat'].map((name) => RawClient.ready(world, name)));
+      const settings = await cat.subscribe('poc-settings');
+      await settings.accept('NOTIFY');
+      const file = join(world.deployment.siteDir, 'site.yaml');
+      const site = parse(await readFile(file, 'utf8'));
+      delete site.users[/:(.*)@/.exec(cat.user)[1]];
+      await writeFile(`${file}.new`, stringify(site));
+      await rename(`${file}.new`, file);
+
+      expect((await settings.accept('NOTIFY')).header('Subscription-State')).toMatch(/^terminated/);
+      expect((await message(ann, [ann.about(cat.user), commandPart(world.uri('fire'))])).outcome).toBe('404');
+      expect(await ann.isLoggedOn()).toBe(true);
+    },
+  );
 });
