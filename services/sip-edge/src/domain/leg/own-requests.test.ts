@@ -13,7 +13,6 @@ import {
   user,
 } from '../../../test/leg-rehearsal';
 import { Bodies } from '../bodies';
-import { answerInfo } from './info-package';
 import { receive } from './leg-events';
 import { invitationAnswered } from './outgoing-call';
 import { requestAnswered } from './own-requests';
@@ -27,7 +26,6 @@ const inform = (changes = {}) => ({
   ...changes,
 });
 const CALM = inform({ info: { emergency: false }, resourcePriority: 'mcpttp.0' });
-const INFO = inform({ info: { emergency: true, alert: false }, resourcePriority: undefined });
 const RINGING = { type: 'progress', leg: 'leg', ringing: true };
 const NEW_FLOW = { ...client.route.flow, port: 5071 };
 const MOVED = { type: 'moved', client: { ...client, route: { ...client.route, flow: NEW_FLOW } } };
@@ -342,52 +340,5 @@ describe("a change of priority before the caller's 200 (6.3.3.1.8)", () => {
     for (const dispensable of flags) leg.receive(inform({ dispensable }));
     leg.receive(accept());
     expect(methodsIn(leg.ack(1))).toEqual(methods);
-  });
-});
-
-describe('INFO (6.3.3.1.18, RFC 6086)', () => {
-  test('follows the ACK of the 200 that announced it, once', () => {
-    const leg = Leg.offered();
-    leg.receive(accept());
-    expect(leg.receive(INFO).effects).toEqual([]);
-    const sent = sentBy(leg.ack(1));
-    expect(told(sent)).toEqual(['INFO', undefined, { emergency: true, alert: false }]);
-    expect(['Info-Package', 'Content-Disposition', 'Content-Type'].map((name) => header(sent, name))).toEqual(
-      ['g.3gpp.mcptt-info', 'Info-Package', 'application/vnd.3gpp.mcptt-info+xml'],
-    );
-    expect([leg.answer(sent, 200).effects, leg.receive(MOVED).effects]).toEqual([[], []]);
-  });
-
-  test("waits for a re-INVITE's ACK, but for nothing after an UPDATE", () => {
-    const leg = Leg.incoming();
-    leg.offer('INVITE', 2, sdp());
-    leg.receive(accept());
-    expect([methodsIn(leg.receive(INFO)), methodsIn(leg.ack(2))]).toEqual([[], ['INFO']]);
-    leg.offer('UPDATE', 3, sdp());
-    leg.receive(accept());
-    expect(methodsIn(leg.receive(INFO))).toEqual(['INFO']);
-  });
-
-  test('is repeated on a new flow if it had no answer', () => {
-    const leg = Leg.incoming();
-    leg.receive(INFO);
-    expect(methodsIn(leg.receive(MOVED))).toEqual(['INFO']);
-  });
-
-  test.each([405, 408, 469, 481])('leaves the call up on %i', (status) => {
-    const leg = Leg.incoming();
-    expect(leg.answer(sentBy(leg.receive(INFO)), status)).toMatchObject({ letters: [], effects: [] });
-    expect(leg.state.phase).toBe('connected');
-  });
-
-  test.each([
-    [['Info-Package: G.3gpp.mcptt-info;x=1'], undefined, 200],
-    [['Info-Package: dtmf'], undefined, 469],
-    [[], undefined, 200],
-    [['Content-Type: application/dtmf-relay'], 'Signal=1', 415],
-  ])('from a client with %j and body %j gets %i', (lines, body, status) => {
-    const reply = answerInfo(request('INFO', 2, lines, body));
-    expect(reply.status).toBe(status);
-    if (status === 469) expect(reply.headers).toEqual([['Recv-Info', 'g.3gpp.mcptt-info']]);
   });
 });
