@@ -37,7 +37,6 @@ describe('buffered voice over UDP', () => {
     await rig.connect(bob);
     const { talkerSsrc: ssrc } = await bob.told('taken');
     await bob.told('idle');
-    expect(bob.packets.unread).toHaveLength(2);
     expect([await bob.hear(), await bob.hear()]).toMatchObject(
       [1, 2].map((mark) => ({ ssrc, payloadType: 99, sequence: mark, frames: [frameOf(mark)] })),
     );

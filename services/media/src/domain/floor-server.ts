@@ -93,7 +93,7 @@ export class FloorServer {
   join(entrants: readonly FloorTerms[], now: number, { buffers = false } = {}): void {
     const [first] = entrants;
     if (!first) return;
-    if (buffers) this.buffer.start(first.user, now);
+    if (buffers && this.isAloneAndSilent(first.user)) this.buffer.start(first.user, now);
     const newcomers = entrants.filter(({ leg }) => !this.participants.has(leg));
     const entered = entrants.map((terms) => this.admit(terms, now));
     for (const participant of entered) {
@@ -210,6 +210,13 @@ export class FloorServer {
       this.isBroadcasting = false;
       call.outputs.push({ type: 'broadcast-over' });
     }
+  }
+
+  private isAloneAndSilent(user: McpttId): boolean {
+    return (
+      this.general.talkers.length === 0 &&
+      [...this.participants.values()].every(({ terms }) => terms.user === user)
+    );
   }
 
   private admit(terms: FloorTerms, now: number): FloorParticipant {

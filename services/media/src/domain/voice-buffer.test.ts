@@ -63,6 +63,18 @@ describe('a caller who is answered before any member (6.3.2.2)', () => {
     expect(floor.send('ann', 'request')).toEqual(['ann: deny 3']);
   });
 
+  it('is buffered again if it calls others anew, but not while one of them is in', () => {
+    const floor = unconfirmed();
+    floor.wait(60_000);
+    const upgrade = member('ann', { implicitRequest: true, keepsFloorStream: true });
+    expect(floor.joinAhead(upgrade)).toContain('ann: granted');
+    speak(floor, 1);
+    expect(to('bob', [...floor.join('bob'), ...floor.wait(100)])).toEqual(['taken', 'voice 1']);
+    floor.wait(60_000);
+    floor.joinAhead(upgrade);
+    expect(floor.server.buffer.awaitsListener).toBe(false);
+  });
+
   it('has T4 start only when it has been heard', () => {
     const floor = unconfirmed({}, 1000);
     speak(floor, 1);

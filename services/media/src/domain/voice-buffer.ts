@@ -18,7 +18,7 @@ interface Kept {
 }
 
 type State =
-  | { readonly name: 'unused' | 'done' }
+  | { readonly name: 'off' }
   /** No other user is in. */
   | (Kept & { readonly name: 'waiting' })
   /** Whoever enters hears it from the start. */
@@ -28,7 +28,7 @@ type State =
 
 /** TS 24.380 6.3.2.2: after an unconfirmed answer, keeps the caller's voice for the members who have yet to enter. */
 export class VoiceBuffer {
-  private state: State = { name: 'unused' };
+  private state: State = { name: 'off' };
   private readonly behind = new Map<string, { participant: FloorParticipant; playback: Playback }>();
   /** Those who are to hear it from the start, and have not talked. */
   private readonly entitled = new Set<FloorParticipant>();
@@ -75,7 +75,7 @@ export class VoiceBuffer {
   }
 
   start(caller: McpttId, now: number): void {
-    if (this.state.name !== 'unused') return;
+    if (this.state.name !== 'off') return;
     const endsAt = now + MAX_BUFFER_MS;
     this.state = { name: 'waiting', caller, recording: new Recording(), endsAt, full: false };
   }
@@ -186,7 +186,7 @@ export class VoiceBuffer {
   }
 
   private endIfDrained(): void {
-    if (this.state.name === 'draining' && !this.isPlaying) this.state = { name: 'done' };
+    if (this.state.name === 'draining' && !this.isPlaying) this.state = { name: 'off' };
   }
 
   private lose(packets: number): void {
