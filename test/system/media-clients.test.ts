@@ -6,7 +6,6 @@ import { openMediaPort } from '../support/raw-client';
 import { onEachDeployment } from '../support/scenarios';
 
 const pair = { groups: { fire: ['ann', 'ben'] } };
-const trio = { groups: { fire: ['ann', 'ben', 'cat'] } };
 const shapes = ['one process'] as const;
 const hexOf = (text: string) => Buffer.from(text).toString('hex');
 const floorFmtp = (message) => sdpLines(message, 'a=fmtp:MCPTT');
@@ -65,16 +64,24 @@ onEachDeployment({ shapes, files }, (scenario) => {
       await ann.release();
     });
 
-    scenario('is not told of a grant when it joins with an implicit request', trio, async (world) => {
-      await setUpIdle(...(await HandRadio.crew(world, 'ann', 'ben')));
-      const cat = await HandRadio.ready(world, 'cat');
-      const answer = await cat
-        .with(...audio(), ...floorLine('mc_priority=7;mc_granted;mc_implicit_request'))
-        .call();
-      expect(floorFmtp(answer)).toEqual(['a=fmtp:MCPTT mc_priority=1']);
-      await cat.gets('idle');
-      await cat.takeFloor();
-    });
+    scenario(
+      'has the implicit request with which it joins echoed only if it wins',
+      { groups: { fire: ['ann', 'ben', 'cat', 'dan'] } },
+      async (world) => {
+        await setUpIdle(...(await HandRadio.crew(world, 'ann', 'ben')));
+        const [cat, dan] = await HandRadio.crew(world, 'cat', 'dan');
+        const join = (radio: HandRadio) =>
+          radio.with(...audio(), ...floorLine('mc_priority=7;mc_granted;mc_implicit_request')).call();
+        expect(floorFmtp(await join(cat))).toEqual([
+          'a=fmtp:MCPTT mc_priority=1;mc_granted;mc_implicit_request',
+        ]);
+        await cat.gets('granted');
+        expect(floorFmtp(await join(dan))).toEqual(['a=fmtp:MCPTT mc_priority=1']);
+        await dan.gets('taken');
+        await cat.release();
+        await dan.takeFloor();
+      },
+    );
 
     scenario(
       'gets the floor although it misreads a priority of two digits, or offers 0 for it',
@@ -84,7 +91,7 @@ onEachDeployment({ shapes, files }, (scenario) => {
         const [answer, invite] = await setUpIdle(ann.with(...audio(), ...floorLine('mc_priority=0')), ben);
         expect([answer, invite].flatMap(floorFmtp)).toEqual([
           'a=fmtp:MCPTT mc_priority=1',
-          'a=fmtp:MCPTT mc_priority=12',
+          'a=fmtp:MCPTT mc_queueing;mc_priority=12',
         ]);
         expect(fieldOf(await ben.takeFloor('00 02 0100'), 0)).toBe('0100');
         await ben.release();
@@ -94,15 +101,16 @@ onEachDeployment({ shapes, files }, (scenario) => {
 
     scenario(
       'is understood with the field IDs from before 13.3.0, and with no fields at all',
-      { groups: { fire: [{ ann: { priority: 5 } }, 'ben'] } },
+      { groups: { fire: [{ ann: { priority: 5 } }, { ben: { priority: 5 } }] } },
       async (world) => {
         const [ann, ben] = await HandRadio.crew(world, 'ann', 'ben');
-        await setUpIdle(ann.with(...audio(), ...floorLine('mc_priority=5')), ben);
+        for (const radio of [ann, ben]) radio.with(...audio(), ...floorLine('mc_priority=5'));
+        await setUpIdle(ann, ben);
         // Floor Priority as 102, a User ID of five bytes as 109, and Floor Indicator as 116.
         const old = ['6d 05 7369703a61 00', '66 02 0400', '74 02 8000'];
         expect(fieldOf(await ann.takeFloor(...old), 0)).toBe('0400');
         await ann.release();
-        await ben.takeFloor();
+        await ben.takeFloor('00 02 0400');
         expect(await refusalsOf(ann, ...old)).toEqual([[2], [2]]);
       },
     );

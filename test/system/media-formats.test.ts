@@ -243,6 +243,8 @@ onEachDeployment({}, (scenario) => {
 
     scenario('releases a member who answers it in the clear', pair, async (world) => {
       const [ann, ben] = await HandRadio.crew(world, 'ann', 'ben');
+      // So that the caller is not answered ahead of him.
+      await ben.client.publishSettings('manual');
       const [response] = await Promise.all([ann.with(...secure(), ...floorLine()).call(), ben.answer()]);
       expect(response).toMatchObject({ status: 488, warning: 'the call is protected with SRTP' });
       await ben.dialog.accept('BYE');
