@@ -59,6 +59,67 @@ describe('wilco client', () => {
     expect(await distanceFromSpeech(join(folder, 'heard.wav'), ['dispatch'])).toBe(0);
   });
 
+  it('takes the floor in an emergency, shows the alert, and queues whoever asks meanwhile', async () => {
+    const [bob, carol] = await Promise.all([
+      ready('bob', '--when-busy', 'queue'),
+      ready('carol', '--location', '-33.8688,151.2093', '--audio', speechFile('ambulance')),
+    ]);
+    carol.type('alias chief');
+    await carol.prints('You are chief');
+    bob.type('talk', 'talk');
+    await carol.prints('[fire] bob (Engine 1) is talking');
+    carol.type('emergency');
+    await bob.prints('[fire] you are number 1 in the queue');
+    await bob.prints('[fire] you are talking');
+    expect(bob.output).toContain(
+      '[fire] ALERT from carol (Rescue 2) as chief of County Fire, at -33.8688, 151.2093',
+    );
+    expect(bob.output).toContain('[fire] EMERGENCY, declared by carol (Rescue 2)');
+    expect(bob.output).toContain('[fire] you lost the floor: a more urgent request came');
+    carol.type('normal');
+    await bob.prints('[fire] back to normal');
+    await bob.prints('[fire] the alert of carol (Rescue 2) is cancelled');
+    await bob.signal('SIGTERM');
+    expect(await carol.endInput()).toBe(0);
+  });
+
+  it('chats, rejoins, lists the call, takes over an alias and clears an alert', async () => {
+    const [bob, carol] = await Promise.all([ready('bob'), ready('carol')]);
+    carol.type('alias chief', 'call staging', 'alert');
+    await bob.prints('[staging] ALERT from carol (Rescue 2) as chief');
+    bob.type('alias chief', 'takeover chief', 'call staging', 'clear carol');
+    await bob.prints('Failed: another user is chief');
+    await carol.prints('You are no longer chief');
+    await carol.prints('[staging] the alert of carol (Rescue 2) is cancelled by bob (Engine 1)');
+    const dave = await ready('dave');
+    dave.type('call staging', 'hangup', 'rejoin', 'who');
+    await dave.prints('[staging] you left the call');
+    await dave.prints('[staging] joined the running call');
+    const roster = await dave.prints('[staging] 3 in the call: ');
+    expect(roster.split('call: ')[1].split(', ').sort()).toEqual([
+      'bob (Engine 1) as chief',
+      'carol (Rescue 2)',
+      'dave (Ambulance 3)',
+    ]);
+    expect(await Promise.all([bob, carol, dave].map((one) => one.endInput()))).toEqual([1, 0, 0]);
+  });
+
+  it("changes another user's groups, with and without asking", async () => {
+    const [alice, bob] = await Promise.all([ready('alice'), ready('bob')]);
+    alice.type('deaffiliate staging bob', 'invite staging bob');
+    await bob.prints('Group staging (Staging area): no longer affiliated');
+    await bob.prints('alice (Dispatch) asks you to affiliate to staging');
+    bob.type('agree', 'deaffiliate fire', 'deaffiliate fire alice', 'location north', 'location 91 0');
+    await bob.prints('Group staging (Staging area): affiliated');
+    await bob.prints('Failed: SUBSCRIBE was refused: 403');
+    await bob.prints('Failed: write: location LATITUDE LONGITUDE');
+    await bob.prints('Failed: a location is');
+    alice.type('affiliate fire bob', 'affiliate medics bob');
+    await bob.prints('Group fire (Fireground): affiliated');
+    await alice.prints('Failed: the server refused to affiliate bob to medics');
+    expect([await alice.endInput(), await bob.endInput()]).toEqual([1, 1]);
+  });
+
   it('rings in manual answer mode until it is told to answer', async () => {
     const [carol, dave] = await Promise.all([ready('carol'), ready('dave', '--answer-mode', 'manual')]);
     carol.type('call medics', 'hangup');
@@ -123,6 +184,7 @@ describe('wilco client', () => {
     ['an unknown user', ['zoe'], /the site has no user zoe/],
     ['audio that is not AMR-WB', ['alice', '--audio', 'my voice.wav'], /ffmpeg -i 'my voice.wav' /],
     ['a recording with nowhere to go', ['alice', '--save', '.'], /cannot write \.: it is a folder/],
+    ['a priority out of range', ['alice', '--priority', '256'], /--priority must be/],
     ['a bad address', ['alice', '--server', '127.0.0.1:99999'], /--server must be/],
   ])('explains %s, without a stack trace', async (_, [user, ...flags], message) => {
     writeFileSync(join(folder, 'my voice.wav'), 'RIFF');

@@ -1,9 +1,20 @@
-import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import decode from '@audio/decode-amr';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { RunningCommand } from '../support/running-command';
-import { distanceFromSpeech } from '../support/speech';
+import { distanceFromSpeech, speechFile } from '../support/speech';
+
+const WAV_HEADER_BYTES = 44;
+const BYTES_A_SECOND = 32_000;
+const PAUSE_BYTES = 0.3 * BYTES_A_SECOND;
+
+/** What these files take up in a recording. */
+async function bytesOf(names: string[]) {
+  const decoded = await Promise.all(names.map((name) => decode(readFileSync(speechFile(name)))));
+  return decoded.reduce((sum, { channelData }) => sum + channelData[0].length * 2 + PAUSE_BYTES, 0);
+}
 
 /** The folder is both the working one and the temporary one, so that it shows all that the demo leaves. */
 function startDemo(...flags: string[]) {
@@ -17,20 +28,39 @@ function startDemo(...flags: string[]) {
 }
 
 describe('wilco demo', () => {
-  it('plays the incident, and leaves only a WAV file of the four things that were said', async () => {
+  it('plays the incident, and leaves only a WAV file of what was said', async () => {
     const { demo, folder } = startDemo();
     expect(await demo.prints('is connected and has the floor')).toMatch(/\d ms$/);
     await demo.prints('3 listeners got all');
     await demo.prints('denied, someone else is talking');
     await demo.prints('403, 120');
-    await demo.prints('joins late: 200, 123');
+    await demo.prints('is invited into the running call');
+    await demo.prints('dave   "Radio check.');
+    await demo.prints('carol  presses the emergency button');
+    const granted = await demo.prints('carol  has the floor, counted from her press');
+    // Dave's radio lets go at once, so she does not wait out the grace of T3.
+    expect(Number(/([\d.]+) ms$/.exec(granted)[1])).toBeLessThan(3000);
+    await demo.prints('4 radios show her alert: County Fire, 53.4808, -2.2426');
+    await demo.prints('dave   was cut off: a more urgent request came');
     await demo.prints('4 listeners got all');
+    await demo.prints('cancels the emergency and the alert');
     await demo.prints('wilco-demo.wav');
 
     expect(await demo.exitCode).toBe(0);
     expect(readdirSync(folder)).toEqual(['wilco-demo.wav']);
-    const said = ['dispatch', 'engine', 'rescue', 'ambulance'];
-    expect(await distanceFromSpeech(join(folder, 'wilco-demo.wav'), said)).toBe(0);
+
+    // The radio check stops wherever the emergency found it. All else is whole.
+    const file = join(folder, 'wilco-demo.wav');
+    const wav = readFileSync(file);
+    const [before, after] = [
+      ['dispatch', 'engine'],
+      ['rescue', 'ambulance'],
+    ];
+    const [from, to] = [WAV_HEADER_BYTES + (await bytesOf(before)), wav.length - (await bytesOf(after))];
+    expect((to - from - PAUSE_BYTES) / BYTES_A_SECOND).toBeGreaterThan(0.5);
+    expect(to - from).toBeLessThan(await bytesOf(['radio-check']));
+    writeFileSync(file, Buffer.concat([wav.subarray(0, from), wav.subarray(to)]));
+    expect(await distanceFromSpeech(file, [...before, ...after])).toBe(0);
   });
 
   it('exits with 1 and leaves nothing when it is interrupted', async () => {

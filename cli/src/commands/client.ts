@@ -22,6 +22,15 @@ export function clientCommand(): Command {
     .addOption(
       flag('--answer-mode <mode>', 'for calls').choices(['automatic', 'manual']).default('automatic'),
     )
+    .addOption(
+      flag('--when-busy <action>', 'for a press of the key while another talks')
+        .choices(['deny', 'queue'])
+        .default('deny'),
+    )
+    .addOption(
+      flag('--priority <n>', 'of floor requests, 1 to 255; the group may allow less (default: none)'),
+    )
+    .addOption(flag('--location <lat,lon>', 'in degrees; reported at log-on, and sent with emergencies'))
     .action(async (user: string, given: Omit<ClientFlags, 'server'> & { server?: string }) => {
       const flags = {
         ...given,

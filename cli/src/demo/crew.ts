@@ -26,4 +26,9 @@ export const LINES = {
   dave: { file: 'ambulance', text: 'Ambulance three, on our way.' },
 } as const;
 
+/** What dave is saying when the emergency cuts him off. */
+export const CHATTER = { file: 'radio-check', text: 'Radio check. One, ...' } as const;
+
+export const MILL_STREET = { latitude: 53.4808, longitude: -2.2426 };
+
 export type Speaker = keyof typeof LINES;

@@ -1,8 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import { ClientError, type Call } from '@wilco/client';
+import { REVOKE_CAUSE } from '@wilco/mcptt';
 import { bundledSpeech, loadSpeech } from '../audio/speech-file';
-import { denial } from '../terminal/wording';
-import { LINES, type Name, type Speaker } from './crew';
+import { denial, revocation } from '../terminal/wording';
+import { CHATTER, LINES, type Name, type Speaker } from './crew';
 import type { Timeline } from './timeline';
 
 /** The demo shows only what it has seen happen. */
@@ -36,19 +37,13 @@ export class Fireground {
     const { file, text } = LINES[name];
     const speech = await loadSpeech(bundledSpeech(file));
     const talker = this.legOf(name);
-    const listeners = [...this.legs].filter(([, call]) => call !== talker);
-    for (const [listener, call] of listeners) {
-      const { grantedParty } = await call.nextFloor('taken');
-      confirm(
-        grantedParty?.startsWith(`sip:${name}@`) === true,
-        `${listener} was not told that ${name} talks`,
-      );
-    }
+    const listeners = await this.listenersOf(name);
 
     this.timeline.note(name, `"${text}"`);
     const startedAt = performance.now();
     const hear = async ([listener, call]: [Name, Call]): Promise<number> => {
-      const first = await call.nextVoice();
+      // The last packets of a talker who was cut off may still be on their way.
+      const first = await call.voiceInbox.next('start of a talk burst', ({ marker }) => marker);
       const heard = [...first.frames, ...(await call.nextFrames(speech.length - first.frames.length))];
       confirm(isDeepStrictEqual(heard, speech), `${listener} did not hear what ${name} said`);
       return first.receivedAt - startedAt;
@@ -65,5 +60,32 @@ export class Fireground {
       await Promise.all([talker.releaseFloor(), ...listeners.map(([, call]) => call.nextFloor('idle'))]);
     };
     await this.timeline.timed(name, release, () => 'lets go: everyone is told that the floor is free');
+  }
+
+  /** The holder of the floor talks until `interrupt` has it revoked. */
+  async chatter(name: Name, interrupt: () => Promise<void>): Promise<void> {
+    const speech = await loadSpeech(bundledSpeech(CHATTER.file));
+    const talker = this.legOf(name);
+    const listeners = await this.listenersOf(name);
+    this.timeline.note(name, `"${CHATTER.text}"`);
+    const [sent, { cause }] = await Promise.all([
+      talker.talk(speech),
+      talker.nextFloor('revoke'),
+      interrupt(),
+    ]);
+    confirm(cause === REVOKE_CAUSE.preEmpted && sent < speech.length, `${name} was not pre-empted`);
+    this.timeline.note(name, `was cut off: ${revocation(cause)}`);
+    for (const [, call] of listeners) call.voiceInbox.clear();
+  }
+
+  private async listenersOf(name: Name): Promise<[Name, Call][]> {
+    const listeners = [...this.legs].filter(([listener]) => listener !== name);
+    for (const [, { floorInbox }] of listeners) {
+      await floorInbox.next(
+        `Floor Taken for ${name}`,
+        (message) => message.type === 'taken' && message.grantedParty?.startsWith(`sip:${name}@`) === true,
+      );
+    }
+    return listeners;
   }
 }

@@ -3,6 +3,7 @@ import { RefusedError, type McpttClient } from '@wilco/client';
 import type { Recording } from '../audio/recording';
 import type { Names } from '../terminal/wording';
 import { CREW, NAMES, type Name, type Role } from './crew';
+import { cancelEmergency, declareEmergency } from './emergency';
 import { confirm, Fireground } from './fireground';
 import type { Timeline } from './timeline';
 
@@ -68,10 +69,9 @@ async function joinLate(stage: Stage, ground: Fireground): Promise<void> {
   await affiliate(stage, 'dave', ['fire', 'medics']);
   const call = await timeline.timed(
     'dave',
-    () => clients.dave.call('fire').answered,
-    ({ warnings }) => `joins late: 200, ${warnings.join()}`,
+    async () => (await clients.dave.nextCall()).answered,
+    () => 'is invited into the running call',
   );
-  confirm(call.warningCodes.includes(123), 'dave did not join the running call');
   await call.nextFloor('idle');
   ground.legs.set('dave', call);
 }
@@ -116,10 +116,13 @@ export async function playIncident(stage: Stage): Promise<void> {
 
   timeline.heading('The ambulance joins the running call');
   await joinLate(stage, ground);
-  await ground.press('carol', 'granted');
+
+  timeline.heading('An emergency takes the floor');
+  await declareEmergency(stage, ground);
   await ground.speak('carol');
   await ground.press('dave', 'granted');
   await ground.speak('dave');
+  await cancelEmergency(stage, ground);
 
   timeline.heading('Stand down');
   await standDown(stage, ground);

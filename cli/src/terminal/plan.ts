@@ -1,5 +1,5 @@
 import { readFile } from 'node:fs/promises';
-import type { ClientOptions } from '@wilco/client';
+import type { ClientOptions, Position } from '@wilco/client';
 import {
   domainOf,
   FormatError,
@@ -27,6 +27,9 @@ export interface ClientFlags {
   readonly group?: string;
   readonly audio?: string;
   readonly save?: string;
+  readonly location?: string;
+  readonly priority?: string;
+  readonly whenBusy: 'deny' | 'queue';
   readonly answerMode: 'automatic' | 'manual';
 }
 
@@ -36,6 +39,9 @@ export interface Plan {
   readonly options: ClientOptions;
   /** The one to talk on comes first. */
   readonly groups: readonly GroupId[];
+  readonly position: Position | undefined;
+  /** Of floor requests. */
+  readonly priority: number | undefined;
 }
 
 const SIP_PORTS = { udp: 5060, tcp: 5060, tls: 5061 };
@@ -68,6 +74,19 @@ export function identityOf<Id>(name: string, domain: string, convert: (uri: stri
   }
 }
 
+export function positionOf(text: string): Position {
+  const [, north, east] = /^([+-]?\d+(?:\.\d+)?)[,\s]+([+-]?\d+(?:\.\d+)?)$/.exec(text.trim()) ?? [];
+  const [latitude, longitude] = [Number(north), Number(east)];
+  if (Math.abs(latitude) <= 90 && Math.abs(longitude) <= 180) return { latitude, longitude };
+  throw new UsageError('a location is LATITUDE,LONGITUDE in degrees, such as 51.5074,-0.1278');
+}
+
+function priorityOf({ priority }: ClientFlags): number | undefined {
+  if (!priority) return undefined;
+  if (/^\d+$/.test(priority) && Number(priority) >= 1 && Number(priority) <= 255) return Number(priority);
+  throw new UsageError('--priority must be a whole number from 1 to 255');
+}
+
 export async function planOf(name: string, flags: ClientFlags): Promise<Plan> {
   const server = serverOf(flags);
   const site = await loadSite(flags.site || EXAMPLE_SITE);
@@ -81,7 +100,11 @@ export async function planOf(name: string, flags: ClientFlags): Promise<Plan> {
   return {
     site,
     groups: [...new Set([...chosen, ...memberships])],
+    position: flags.location ? positionOf(flags.location) : undefined,
+    priority: priorityOf(flags),
     options: {
+      queueing: flags.whenBusy === 'queue',
+      resourcePriority: site.serviceConfiguration.resourcePriority,
       server,
       domain,
       transport: flags.transport,

@@ -1,91 +1,90 @@
 import {
   ClientError,
   type Call,
+  type CallOptions,
   type IncomingCall,
-  type McpttClient,
   type OutgoingCall,
 } from '@wilco/client';
-import { toGroupId, type AmrWbFrame, type FloorMessage, type GroupId } from '@wilco/mcptt';
-import type { Recording } from '../audio/recording';
+import { QUEUE_POSITION, type FloorMessage, type GroupId } from '@wilco/mcptt';
 import { secondsOf } from '../audio/speech-file';
 import { UsageError } from '../usage-error';
-import { identityOf, type Plan } from './plan';
-import { denial, ending, Names, revocation } from './wording';
-
-export interface RadioParts {
-  readonly client: McpttClient;
-  readonly plan: Plan;
-  readonly speech: readonly AmrWbFrame[];
-  readonly recording: Recording | undefined;
-  readonly say: (line: string) => void;
-}
+import { reportCall } from './call-news';
+import type { Groups } from './groups';
+import { report, type RadioParts } from './parts';
+import type { Profile } from './profile';
+import { denial, PRIORITIES } from './wording';
 
 const ALREADY_RUNNING = 123;
-const FREE = 'the floor is free';
+/** The server ends a wait in its queue sooner, and so does a second press. */
+const LONGEST_WAIT_MS = 3_600_000;
 
-/** A handset: one selected group to talk on, and a line of text for everything that happens. */
+/** A handset's calls, and its key to talk. */
 export class Radio {
-  readonly names: Names;
-  private selected: GroupId | undefined;
   private readonly calls = new Set<Call>();
   private readonly offered = new Set<IncomingCall>();
+  /** The session identity of the last call of each group that this user was in. */
+  private readonly sessions = new Map<GroupId | undefined, string>();
   /** Set from the press of the key until the floor is released. */
-  private turn: AbortController | undefined;
+  private turn: { readonly key: AbortController; readonly over: Promise<void> } | undefined;
 
-  constructor(private readonly parts: RadioParts) {
-    const { client, plan } = parts;
-    this.names = new Names(plan.options.domain, plan.site);
-    this.selected = plan.groups[0];
-    client.on('call', (call) => this.receive(call));
+  constructor(
+    private readonly parts: RadioParts,
+    private readonly groups: Groups,
+    private readonly profile: Profile,
+  ) {
+    parts.client.on('call', (call) => this.receive(call));
   }
 
-  async affiliate(): Promise<void> {
-    const { client, plan, say } = this.parts;
-    if (plan.groups.length === 0) return say('This user is in no group of the site. Name one with --group');
-    await client.affiliate(plan.groups);
-    this.showGroups();
+  get current(): Call | undefined {
+    return this.callOf(this.groups.selected);
   }
 
-  showGroups(): void {
-    const { client, plan, say } = this.parts;
-    for (const group of plan.groups) {
-      const status = client.affiliations.get(group) ?? 'not affiliated: the server refused';
-      say(`Group ${this.names.full(group)}: ${status}${group === this.selected ? ', selected' : ''}`);
-    }
+  callOf(group: GroupId | undefined): Call | undefined {
+    return [...this.calls].find((call) => call.group === group);
   }
 
-  /** With no name, the next group in turn. */
-  select(name?: string): void {
-    const { groups, options } = this.parts.plan;
-    const next = groups[(groups.findIndex((group) => group === this.selected) + 1) % groups.length];
-    const group = name === undefined ? next : identityOf(name, options.domain, toGroupId);
-    if (!group || !groups.includes(group)) {
-      throw new UsageError(
-        `your groups are: ${groups.map((id) => this.names.short(id)).join(', ') || 'none'}`,
-      );
-    }
-    this.selected = group;
-    this.parts.say(`Selected ${this.names.full(group)}`);
-  }
-
-  async call(): Promise<void> {
+  async call(options: CallOptions = {}): Promise<OutgoingCall> {
     if (this.current) throw new UsageError('this group has a call already');
-    await this.place(false);
+    const { client, plan } = this.parts;
+    const group = this.groups.current;
+    const kind = plan.site.groups.find(({ id }) => id === group)?.kind;
+    const call = client.call(group, { kind, alias: this.profile.alias, priority: plan.priority, ...options });
+    this.follow(call);
+    this.report(call, 'calling');
+    const startedAt = performance.now();
+    await call.answered;
+    const outcome =
+      call.warningCodes.includes(ALREADY_RUNNING) || options.session
+        ? 'joined the running call'
+        : 'connected';
+    this.report(call, `${outcome} in ${Math.round(performance.now() - startedAt)} ms`);
+    for (const warning of call.warnings.filter((text) => !text.startsWith(`${ALREADY_RUNNING} `)))
+      this.report(call, `the server notes: ${warning}`);
+    return call;
   }
 
-  /** Calls first if need be. Pressed again while talking, it stops. */
+  async rejoin(): Promise<void> {
+    const session = this.sessions.get(this.groups.current);
+    if (session === undefined) throw new UsageError('you have not been in a call of this group');
+    await this.call({ session });
+  }
+
+  /** Calls first if need be. Pressed again while talking or waiting, it stops. */
   async talk(): Promise<void> {
-    if (this.turn) return this.turn.abort();
-    const { signal } = (this.turn = new AbortController());
-    try {
-      const call = await this.withFloor();
-      this.report(call, `you are talking (${secondsOf(this.parts.speech.length)})`);
-      const sent = await call.talk(whileNotAborted(this.parts.speech, signal));
-      this.report(call, `you talked for ${secondsOf(sent)}`);
-      if (call.floor.holder === 'self') await call.releaseFloor();
-    } finally {
-      this.turn = undefined;
+    if (this.turn) return this.turn.key.abort();
+    await this.talkAfter(async () => this.current ?? this.call({ implicitRequest: true }));
+  }
+
+  /** Lets go of the key if it is down, gets a call from `prepare`, and talks in it. */
+  async talkAfter(prepare: () => Promise<Call>): Promise<void> {
+    while (this.turn) {
+      this.turn.key.abort();
+      await this.turn.over.catch(() => undefined);
     }
+    const key = new AbortController();
+    const over = this.takeTurn(prepare, key.signal).finally(() => (this.turn = undefined));
+    this.turn = { key, over };
+    await over;
   }
 
   async answer(): Promise<void> {
@@ -97,13 +96,24 @@ export class Radio {
   }
 
   async hangUp(): Promise<void> {
-    const call = this.current ?? [...this.calls].at(-1);
-    if (!call) throw new UsageError('there is no call');
-    await call.hangUp();
+    await this.someCall().hangUp();
   }
 
-  private get current(): Call | undefined {
-    return [...this.calls].find(({ group }) => group === this.selected);
+  async showRoster(): Promise<void> {
+    const { client, names } = this.parts;
+    const call = this.someCall();
+    const { users, userCount } = await client.roster(call);
+    const listed = users.map(({ id, functionalAlias }) => names.acting(id, functionalAlias));
+    this.report(
+      call,
+      `${userCount} in the call: ${listed.join(', ')}${userCount > users.length ? ', ...' : ''}`,
+    );
+  }
+
+  private someCall(): Call {
+    const call = this.current ?? [...this.calls].at(-1);
+    if (!call) throw new UsageError('there is no call');
+    return call;
   }
 
   private ringing(): IncomingCall {
@@ -112,78 +122,73 @@ export class Radio {
     return call;
   }
 
-  private async withFloor(): Promise<Call> {
+  private async takeTurn(prepare: () => Promise<Call>, released: AbortSignal): Promise<void> {
+    const { speech } = this.parts;
     if (this.current?.phase === 'setting-up') throw new UsageError('the call has not been answered yet');
-    const call = this.current ?? (await this.place(true));
-    if (call.floor.holder === 'self') return call;
-    const answer = await call.requestFloor();
-    if (answer.type === 'deny') throw new ClientError(`the floor was denied: ${denial(answer.cause)}`);
-    await call.floorGranted();
-    return call;
+    const call = await prepare();
+    if (!(await this.getFloor(call, released))) return this.report(call, 'you left the queue');
+    this.report(call, `you are talking (${secondsOf(speech.length)})`);
+    const sent = await call.talk(whileNotAborted(speech, released));
+    this.report(call, `you talked for ${secondsOf(sent)}`);
+    if (call.floor.holder === 'self') await call.releaseFloor();
   }
 
-  private async place(implicitRequest: boolean): Promise<OutgoingCall> {
-    const { client, plan } = this.parts;
-    if (!this.selected) throw new UsageError('there is no group to call. Name one with --group');
-    const sessionType = plan.site.groups.find(({ id }) => id === this.selected)?.kind ?? 'prearranged';
-    const call = client.call(this.selected, { implicitRequest, info: { sessionType } });
-    this.follow(call);
-    this.report(call, 'calling');
-    const startedAt = performance.now();
-    await call.answered;
-    const outcome = call.warningCodes.includes(ALREADY_RUNNING) ? 'joined the running call' : 'connected';
-    this.report(call, `${outcome} in ${Math.round(performance.now() - startedAt)} ms`);
-    return call;
+  /** False if the key was released in the queue. */
+  private async getFloor(call: Call, released: AbortSignal): Promise<boolean> {
+    if (call.floor.holder === 'self') return true;
+    let answer: FloorMessage = await call.requestFloor({ priority: this.parts.plan.priority });
+    const withdraw = (): void => void call.releaseFloor().catch(() => undefined);
+    if (answer.type === 'queue-position-info') {
+      const position = answer.position < QUEUE_POSITION.notQueued ? `number ${answer.position} ` : '';
+      this.report(call, `you are ${position}in the queue`);
+      if (released.aborted) withdraw();
+      released.addEventListener('abort', withdraw);
+      const endsWait = (message: FloorMessage): boolean =>
+        message.type === 'granted' || message.type === 'deny' || call.queuePosition === undefined;
+      const queued = answer;
+      await call.floorInbox.next('answer', (message) => message === queued);
+      answer = await call.floorInbox
+        .next('end of the wait', endsWait, LONGEST_WAIT_MS)
+        .finally(() => released.removeEventListener('abort', withdraw));
+      if (released.aborted) return false;
+    }
+    if (answer.type === 'deny') throw new ClientError(`the floor was denied: ${denial(answer.cause)}`);
+    if (answer.type !== 'granted') throw new ClientError('the server took your request out of the queue');
+    return true;
   }
 
   private receive(call: IncomingCall): void {
+    const { names, plan } = this.parts;
     // So that the next press of the key replies.
-    if (this.calls.size === 0) this.selected = call.group ?? this.selected;
+    if (this.calls.size === 0) this.groups.selected = call.group ?? this.groups.selected;
     this.offered.add(call);
     this.follow(call);
-    const rings = (call.answerMode ?? this.parts.plan.options.answerMode) === 'manual';
-    this.report(call, `call from ${this.names.full(call.caller)}${rings ? ': answer or decline' : ''}`);
+    const rings = (call.answerMode ?? plan.options.answerMode) === 'manual';
+    const kind = [
+      call.priority !== 'normal' && PRIORITIES[call.priority],
+      call.info.broadcast && 'broadcast',
+      'call',
+    ];
+    const caller = names.acting(call.caller, call.info.functionalAlias);
+    this.report(
+      call,
+      `${kind.filter(Boolean).join(' ')} from ${caller}${rings ? ': answer or decline' : ''}`,
+    );
     void call.ended.then(() => this.offered.delete(call));
   }
 
   private follow(call: Call): void {
     this.calls.add(call);
-    let heard = 0;
-    let lastNews = '';
-    const flush = (): void => {
-      if (heard > 0) this.report(call, `heard ${secondsOf(heard)} of speech`);
-      heard = 0;
-    };
-    const record = this.parts.recording?.track();
-    call.on('voice', (packet) => {
-      heard += packet.frames.length;
-      record?.(packet);
-    });
-    call.on('floor', (message) => {
-      const news = message.type === 'granted' ? '' : this.newsOf(message);
-      // The server repeats itself, in case a packet is lost.
-      if (news === undefined || news === lastNews) return;
-      // Voice can overtake the Floor Taken that announces it.
-      if (lastNews !== FREE && lastNews !== '') flush();
-      lastNews = news;
-      if (news) this.report(call, news);
-    });
-    void call.ended.then((end) => {
-      this.calls.delete(call);
-      flush();
-      // Whoever placed the call is told of its refusal by the command that fails.
-      if (end.reason !== 'refused') this.report(call, ending(end));
-    });
-  }
-
-  private newsOf(message: FloorMessage): string | undefined {
-    if (message.type === 'taken') return `${this.names.full(message.grantedParty)} is talking`;
-    if (message.type === 'revoke') return `you lost the floor: ${revocation(message.cause)}`;
-    return message.type === 'idle' ? FREE : undefined;
+    call.answered.then(
+      () => this.sessions.set(call.group, call.sessionIdentity),
+      () => undefined,
+    );
+    void call.ended.then(() => this.calls.delete(call));
+    reportCall(call, this.parts);
   }
 
   private report({ group }: Call, news: string): void {
-    this.parts.say(`[${group ? this.names.short(group) : 'call'}] ${news}`);
+    report(this.parts, group, news);
   }
 }
 

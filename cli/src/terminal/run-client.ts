@@ -4,9 +4,10 @@ import { ClientError, McpttClient, RefusedError, UnreachableError } from '@wilco
 import { checkWritable, Recording } from '../audio/recording';
 import { bundledSpeech, loadSpeech, secondsOf } from '../audio/speech-file';
 import { UsageError } from '../usage-error';
+import { handsetOf, type Handset } from './commands';
 import { obeyKeys, obeyLines } from './controls';
-import { planOf, type ClientFlags } from './plan';
-import { Radio } from './radio';
+import { planOf, type ClientFlags, type Plan } from './plan';
+import { Names } from './wording';
 
 /** SIP itself would go on trying for 32 s, which is too long to keep a person waiting. */
 const PATIENCE_MS = 3000;
@@ -44,7 +45,7 @@ function explain(error: unknown, flags: ClientFlags): unknown {
 }
 
 /** Resolves with the exit code. The client is logged on, and is logged off again whatever happens. */
-async function operate(client: McpttClient, radio: Radio): Promise<number> {
+async function operate(client: McpttClient, handset: Handset, { position }: Plan): Promise<number> {
   const stopping = new AbortController();
   const stop = (): void => stopping.abort();
   const stopped = once(stopping.signal, 'abort').then(() => true);
@@ -59,10 +60,11 @@ async function operate(client: McpttClient, radio: Radio): Promise<number> {
     stop();
   });
   try {
-    await Promise.race([radio.affiliate(), stopped]);
+    await Promise.race([handset.groups.start(), stopped]);
+    if (position) await Promise.race([handset.profile.moveTo(position), stopped]);
     const succeeded = process.stdin.isTTY
-      ? await obeyKeys(radio, say, stopping.signal).then(() => true)
-      : await Promise.race([obeyLines(radio, say, stopping.signal), stopped]);
+      ? await obeyKeys(handset, say, stopping.signal).then(() => true)
+      : await Promise.race([obeyLines(handset, say, stopping.signal), stopped]);
     return succeeded && !hasLapsed ? 0 : 1;
   } finally {
     await promptly(client.logOff()).then(
@@ -82,13 +84,14 @@ export async function runClient(name: string, flags: ClientFlags): Promise<numbe
   try {
     client = await McpttClient.start(plan.options);
     await promptly(client.request(client.createRequest('OPTIONS')));
-    const radio = new Radio({ client, plan, speech, recording, say });
+    const names = new Names(plan.options.domain, plan.site);
+    const handset = handsetOf({ client, plan, names, speech, recording, say });
     const { sipUser: username, sipPassword: password } = flags;
     await client.logOn({ digest: password ? { username, password } : undefined });
     say(
-      `Logged on to ${flags.server} over ${flags.transport.toUpperCase()} as ${radio.names.full(client.mcpttId)}`,
+      `Logged on to ${flags.server} over ${flags.transport.toUpperCase()} as ${names.full(client.mcpttId)}`,
     );
-    const exitCode = await operate(client, radio);
+    const exitCode = await operate(client, handset, plan);
     if (recording && flags.save) {
       const cut = recording.isFull ? ', which is as much as a recording holds' : '';
       say(`Saved ${secondsOf(recording.frameCount)} of speech in ${await recording.save(flags.save)}${cut}`);

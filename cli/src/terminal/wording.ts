@@ -1,5 +1,5 @@
-import type { CallEnd } from '@wilco/client';
-import { DENY_CAUSE, REVOKE_CAUSE } from '@wilco/mcptt';
+import type { Alert, CallEnd, CallPriority, Position } from '@wilco/client';
+import { DENY_CAUSE, REVOKE_CAUSE, type McpttInfo } from '@wilco/mcptt';
 import type { Site } from '@wilco/site';
 
 const DENIALS: Readonly<Record<number, string>> = {
@@ -35,6 +35,21 @@ const ENDINGS = {
 export const ending = (end: CallEnd): string =>
   'error' in end ? `the call failed: ${end.error.message}` : ENDINGS[end.reason];
 
+export const place = ({ latitude, longitude }: Position): string =>
+  `${latitude.toFixed(4)}, ${longitude.toFixed(4)}`;
+
+export const PRIORITIES = {
+  emergency: 'EMERGENCY',
+  'imminent-peril': 'IMMINENT PERIL',
+  normal: 'back to normal',
+} as const;
+
+export const priorityNews = (priority: CallPriority, { callingUserId }: McpttInfo, names: Names): string =>
+  `${PRIORITIES[priority]}${callingUserId ? `, declared by ${names.full(callingUserId)}` : ''}`;
+
+export const alertNews = ({ user, functionalAlias, organisation, position }: Alert, names: Names): string =>
+  `ALERT from ${names.acting(user, functionalAlias)}${organisation ? ` of ${organisation}` : ''}${position ? `, at ${place(position)}` : ''}`;
+
 /** How users and groups are shown. */
 export class Names {
   constructor(
@@ -46,6 +61,11 @@ export class Names {
   short(uri: string): string {
     const suffix = `@${this.domain}`;
     return uri.startsWith('sip:') && uri.endsWith(suffix) ? uri.slice('sip:'.length, -suffix.length) : uri;
+  }
+
+  /** `bob (Engine 1) as chief`. */
+  acting(uri: string | undefined, alias: string | undefined): string {
+    return alias ? `${this.full(uri)} as ${this.short(alias)}` : this.full(uri);
   }
 
   /** `alice (Dispatch)`, if the site has a display name. */

@@ -9,13 +9,15 @@ const EXAMPLE_SITE = fileURLToPath(new URL('../../../deploy/example-site', impor
 const uris = (...names: string[]): string[] => names.map((name) => `sip:${name}@example.org`);
 
 describe('the example site', () => {
-  it('has five users in two groups, and no warning', async () => {
-    const { users, groups, warnings } = await loadSite(EXAMPLE_SITE);
+  it('has five users in three groups, an alias, and no warning', async () => {
+    const { users, groups, warnings, serviceConfiguration } = await loadSite(EXAMPLE_SITE);
     expect(users.map(({ id }) => id)).toEqual(uris('alice', 'bob', 'carol', 'dave', 'erin'));
     expect(groups.map(({ id, members }) => [id, ...members.map((member) => member.id)])).toEqual([
       uris('fire', 'alice', 'bob', 'carol', 'dave', 'erin'),
       uris('medics', 'carol', 'dave', 'erin'),
+      uris('staging', 'alice', 'bob', 'carol', 'dave', 'erin'),
     ]);
+    expect(serviceConfiguration.functionalAliases.map(({ id }) => id)).toEqual(uris('chief'));
     expect(users.map(({ profiles }) => profiles[0].implicitAffiliations)).toEqual([
       [],
       [],
