@@ -7,8 +7,10 @@ import {
   toGroupId,
   toMcpttId,
   writeAffiliationPidf,
+  writeAliasPidf,
   writeAnswer,
   writeClientFilter,
+  writeConferenceInfo,
   writeMcpttInfo,
   writePocSettings,
   type McpttInfo,
@@ -70,6 +72,25 @@ describe('the XML that we write', () => {
   it('is valid PIDF, tuple ids aside', () => {
     expect(schemaFaults(ContentType.pidf, pidf)).toEqual([]);
     expect(schemaFaults(ContentType.pidf, writeAffiliationPidf({ entity: alice, clients: [] }))).toEqual([]);
+  });
+
+  it('is valid PIDF for functional aliases', () => {
+    const aliases = [{ id: 'sip:chief@example.org', status: 'take-over-possible' as const }];
+    for (const more of [{ aliases: [] }, { clientId, aliases, pId: '1', takeOver: true }])
+      expect(schemaFaults(ContentType.pidf, writeAliasPidf({ entity: alice, ...more }))).toEqual([]);
+  });
+
+  it('is valid conference-info, empty, whole and cut short', () => {
+    const users = [
+      { id: alice, functionalAlias: 'sip:chief@example.org' },
+      { id: toMcpttId('tel:+15550100') },
+    ];
+    for (const body of [
+      writeConferenceInfo({ group: fire, users: [] }, 1),
+      writeConferenceInfo({ group: fire, users }, 2),
+      writeConferenceInfo({ group: fire, users }, 3, 550),
+    ])
+      expect(schemaFaults(ContentType.conferenceInfo, body)).toEqual([]);
   });
 
   it('is well-formed where no schema is published', () => {

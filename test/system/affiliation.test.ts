@@ -1,7 +1,8 @@
 import { describe, expect } from 'vitest';
+import { AliasWatch, publishAliases } from '../support/raw-aliases';
 import { affiliationsIn, filterPart, pidfPart } from '../support/raw-bodies';
 import { connectRaw, FOR_EVER, RawClient } from '../support/raw-client';
-import { onEachDeployment } from '../support/scenarios';
+import { onEachDeployment, World } from '../support/scenarios';
 
 const both = ['ann', 'ben'];
 const groups = { fire: both, medics: both, police: both, chiefs: ['ben'] };
@@ -19,7 +20,13 @@ async function watch(client, content?) {
 const renew = (subscription, Expires, parts?) =>
   subscription.send('SUBSCRIBE', { headers: { Event: 'presence', Expires }, parts });
 
-onEachDeployment({}, (scenario) => {
+const rivals = Array.from({ length: 8 }, (_, number) => `rival${number}`);
+const site = {
+  users: Object.fromEntries(rivals.map((name) => [name, {}])),
+  aliases: { marshal: { users: rivals, maxActivations: 2 } },
+};
+
+onEachDeployment({ site }, (scenario) => {
   describe('an affiliation PUBLISH (9.2.2.2.3)', () => {
     scenario('is notified as under way and then as done, each time with its p-id', cast(), async (world) => {
       const ann = await RawClient.ready(world, 'ann');
@@ -133,6 +140,107 @@ onEachDeployment({}, (scenario) => {
       const removal = await ann.affiliate([], { headers: { ...quoting(second), Expires: 0 }, parts: [] });
       await ann.expectAffiliations([]);
       expect((await refresh(removal)).outcome).toBe('412');
+    });
+  });
+
+  describe('a PUBLISH for another user, in mandatory mode (9.2.2.2.3)', () => {
+    const dispatching = cast({}, { rights: { 'allow-request-to-affiliate-other-users': true } });
+
+    scenario('is notified to that user, who is then called', dispatching, async (world) => {
+      const [ann, ben] = [await RawClient.ready(world, 'ann'), await RawClient.ready(world, 'ben', ['fire'])];
+      const watchers = [await watch(ann), await watch(ben, { parts: [ben.about(ann.user)] })];
+      const pidf = pidfPart(ann.user, ann.clientId, [world.uri('fire')], 'order');
+      expect((await ben.affiliate([], { parts: [ben.about(ann.user), pidf] })).outcome).toBe('200');
+      for (const { subscription } of watchers) {
+        for (const status of ['affiliating', 'affiliated']) {
+          const notify = await subscription.accept('NOTIFY');
+          expect(affiliationsIn(notify)).toEqual({ [ann.clientId]: { [world.uri('fire')]: status } });
+          expect(notify.element('p-id')).toBe('order');
+        }
+      }
+      await connectRaw('fire', [ben, ann]);
+    });
+
+    scenario("reaches the clients that it names, or else all of that user's", dispatching, async (world) => {
+      const [radio, desk, ben] = await Promise.all(
+        ['ann', 'ann', 'ben'].map((name) => RawClient.ready(world, name)),
+      );
+      const tuple = (id, group) =>
+        /<tuple.*<\/tuple>/.exec(pidfPart(radio.user, id, [world.uri(group)])[1])[0];
+      const order = (...tuples) => {
+        const [type, text] = pidfPart(radio.user, 'none', []);
+        return ben.affiliate([], {
+          parts: [ben.about(radio.user), [type, text.replace(/<tuple.*<\/tuple>/, tuples.join(''))]],
+        });
+      };
+      const expectGroups = (atRadio, atDesk) =>
+        Promise.all([radio.expectAffiliations(atRadio), desk.expectAffiliations(atDesk)]);
+
+      await order(tuple(radio.clientId, 'fire'), tuple(desk.clientId, 'medics'));
+      await expectGroups(['fire'], ['medics']);
+      await order(tuple(radio.user, 'police'));
+      await expectGroups(['police'], ['police']);
+      await order(tuple(ben.clientId, 'fire'));
+      await expectGroups(['fire'], ['fire']);
+
+      const last = await order(tuple(desk.clientId, 'medics'));
+      expect(
+        (await ben.affiliate([], { headers: { ...quoting(last), Expires: 0 }, parts: [] })).outcome,
+      ).toBe('200');
+      await expectGroups(['fire'], []);
+      await ben.affiliate([], { headers: { Expires: 0 }, parts: [ben.about(radio.user)] });
+      await expectGroups([], []);
+    });
+  });
+
+  describe('requests that come at once', () => {
+    const many = Array.from({ length: 8 }, (_, number) => `team${number}`);
+
+    scenario(
+      "from a user's devices never take it past N2",
+      {
+        users: { ann: { maxAffiliations: 3 } },
+        groups: Object.fromEntries(many.map((name) => [name, ['ann']])),
+      },
+      async (world) => {
+        const [watcher, ...devices] = await Promise.all(
+          [...many, 'watcher'].map(() => RawClient.ready(world, 'ann')),
+        );
+        const { subscription } = await watch(watcher);
+        const counts = [];
+        for (const round of [0, 1, 2]) {
+          const responses = devices.map((device, number) =>
+            device.affiliate([0, 3].map((offset) => many[(number + round + offset) % many.length])),
+          );
+          for (const response of await Promise.all(responses)) expect(response.outcome).toBe('200');
+          // Once this is echoed and nothing is under way, the round's NOTIFYs have all been seen.
+          await watcher.affiliate([], { pId: `round ${round}` });
+          for (
+            let isEchoed = false, statuses = [];
+            !isEchoed || statuses.some((one) => one !== 'affiliated');
+          ) {
+            const notify = await subscription.accept('NOTIFY');
+            const entries = Object.values(affiliationsIn(notify)).flatMap(Object.entries);
+            counts.push(
+              new Set(entries.filter(([, status]) => status !== 'deaffiliating').map(([group]) => group))
+                .size,
+            );
+            statuses = entries.map(([, status]) => status);
+            isEchoed ||= notify.element('p-id') === `round ${round}`;
+          }
+        }
+        expect(Math.max(...counts)).toBe(3);
+      },
+    );
+
+    scenario('never take an alias past its limit', {}, async ({ deployment, onEnd }) => {
+      const world = new World(deployment, '');
+      onEnd(() => world.end());
+      const clients = await Promise.all(rivals.map((name) => RawClient.ready(world, name)));
+      const watches = await Promise.all(clients.map((client) => AliasWatch.start(client)));
+      await Promise.all(clients.map((client) => publishAliases(client, ['marshal'], { pId: 'mine' })));
+      const outcomes = await Promise.all(watches.map((one) => one.outcomeOf('mine')));
+      expect(outcomes.map(({ marshal }) => marshal).filter(Boolean)).toEqual(['activated', 'activated']);
     });
   });
 

@@ -1,36 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { Rehearsal } from '../../../../libs/platform/test/rehearsal';
-import { userAffiliation } from './user-affiliation';
-
-const user = 'sip:ann@example.org';
-const FOR_EVER = 4294967295;
-
-class User extends Rehearsal {
-  constructor() {
-    super(user, userAffiliation);
-  }
-
-  /** As `client group status`. */
-  get entries() {
-    return (this.state?.entries ?? []).map(({ clientId, group, status }) => `${clientId} ${group} ${status}`);
-  }
-
-  publish = (clientId, groups, more = {}) =>
-    this.receive({ type: 'published', clientId, groups, expires: FOR_EVER, ...more });
-
-  logOn = (clientId, groups, more = {}) => this.receive({ type: 'logged-on', clientId, groups, ...more });
-
-  /** Answers as the groups do: they accept any client at all. */
-  settle({ letters }, accepts = true) {
-    for (const { to, revision, clients } of letters.filter(({ type }) => type === 'interest'))
-      this.receive({ type: 'decided', group: to.id, revision, accepted: accepts && clients.length > 0 });
-    return this;
-  }
-
-  affiliate = (clientId, groups, more?) => this.settle(this.publish(clientId, groups, more));
-}
-
-const told = ({ letters }) => Object.fromEntries(letters.map(({ to, clients }) => [to.id, clients]));
+import { told, User } from '../testing/user';
 
 describe('a publication (9.2.2.2.3)', () => {
   test('tells only the groups that it changes, each of all the clients in it (step 17)', () => {
