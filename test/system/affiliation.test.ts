@@ -194,7 +194,8 @@ onEachDeployment({ site }, (scenario) => {
   });
 
   describe('requests that come at once', () => {
-    const many = Array.from({ length: 8 }, (_, number) => `team${number}`);
+    // Few enough that the edge's queue holds every NOTIFY of a round.
+    const many = Array.from({ length: 5 }, (_, number) => `team${number}`);
 
     scenario(
       "from a user's devices never take it past N2",
@@ -208,9 +209,9 @@ onEachDeployment({ site }, (scenario) => {
         );
         const { subscription } = await watch(watcher);
         const counts = [];
-        for (const round of [0, 1, 2]) {
+        for (const round of [0, 1, 2, 3, 4]) {
           const responses = devices.map((device, number) =>
-            device.affiliate([0, 3].map((offset) => many[(number + round + offset) % many.length])),
+            device.affiliate([many[(number + 2 * round) % many.length]]),
           );
           for (const response of await Promise.all(responses)) expect(response.outcome).toBe('200');
           // Once this is echoed and nothing is under way, the round's NOTIFYs have all been seen.

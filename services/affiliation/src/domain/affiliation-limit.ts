@@ -74,6 +74,8 @@ export function makeRoom(
 ): readonly GroupId[] | undefined {
   const { claims = [], guarded } = circumstances;
   const counted = countedGroups(entries, claims);
+  // Its place may be about to go to another group.
+  if (claims.some(({ displaces }) => displaces?.includes(group))) return undefined;
   if (counted.has(group) || counted.size < limit) return [];
   const promised = claims.find((claim) => claim.group === group && claim.displaces?.length);
   if (promised) return promised.displaces;

@@ -46,7 +46,9 @@ function withClaim(entries: readonly Entry[], claim: Claim, now: number): Entry[
     ...entries
       .filter((entry) => !isEntryOf(claim)(entry))
       .map((entry) =>
-        displaces.includes(entry.group) && isInterested(entry) ? deaffiliating(entry, now) : entry,
+        displaces.includes(entry.group) && isInterested(entry) && !entry.urgent
+          ? deaffiliating(entry, now)
+          : entry,
       ),
     { clientId, group, status: 'affiliating', expiresAt: now + MAX_EXPIRES * 1000, urgent },
   ];

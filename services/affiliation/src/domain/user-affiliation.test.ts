@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { told, User } from '../testing/user';
+import { told, User } from '../../test/user';
 
 describe('a publication (9.2.2.2.3)', () => {
   test('tells only the groups that it changes, each of all the clients in it (step 17)', () => {

@@ -1,6 +1,6 @@
-import { Rehearsal } from '../../../../libs/platform/test/rehearsal';
-import { claimAffiliation, claimLifetimeMs } from '../domain/implicit-request';
-import { receiveAtUser, userAffiliation } from '../domain/user-affiliation';
+import { Rehearsal } from '../../../libs/platform/test/rehearsal';
+import { claimAffiliation, claimLifetimeMs } from '../src/domain/implicit-request';
+import { receiveAtUser, userAffiliation } from '../src/domain/user-affiliation';
 
 export const user = 'sip:ann@example.org';
 export const FOR_EVER = 4294967295;
