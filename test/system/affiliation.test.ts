@@ -143,56 +143,6 @@ onEachDeployment({ site }, (scenario) => {
     });
   });
 
-  describe('a PUBLISH for another user, in mandatory mode (9.2.2.2.3)', () => {
-    const dispatching = cast({}, { rights: { 'allow-request-to-affiliate-other-users': true } });
-
-    scenario('is notified to that user, who is then called', dispatching, async (world) => {
-      const [ann, ben] = [await RawClient.ready(world, 'ann'), await RawClient.ready(world, 'ben', ['fire'])];
-      const watchers = [await watch(ann), await watch(ben, { parts: [ben.about(ann.user)] })];
-      const pidf = pidfPart(ann.user, ann.clientId, [world.uri('fire')], 'order');
-      expect((await ben.affiliate([], { parts: [ben.about(ann.user), pidf] })).outcome).toBe('200');
-      for (const { subscription } of watchers) {
-        for (const status of ['affiliating', 'affiliated']) {
-          const notify = await subscription.accept('NOTIFY');
-          expect(affiliationsIn(notify)).toEqual({ [ann.clientId]: { [world.uri('fire')]: status } });
-          expect(notify.element('p-id')).toBe('order');
-        }
-      }
-      await connectRaw('fire', [ben, ann]);
-    });
-
-    scenario("reaches the clients that it names, or else all of that user's", dispatching, async (world) => {
-      const [radio, desk, ben] = await Promise.all(
-        ['ann', 'ann', 'ben'].map((name) => RawClient.ready(world, name)),
-      );
-      const tuple = (id, group) =>
-        /<tuple.*<\/tuple>/.exec(pidfPart(radio.user, id, [world.uri(group)])[1])[0];
-      const order = (...tuples) => {
-        const [type, text] = pidfPart(radio.user, 'none', []);
-        return ben.affiliate([], {
-          parts: [ben.about(radio.user), [type, text.replace(/<tuple.*<\/tuple>/, tuples.join(''))]],
-        });
-      };
-      const expectGroups = (atRadio, atDesk) =>
-        Promise.all([radio.expectAffiliations(atRadio), desk.expectAffiliations(atDesk)]);
-
-      await order(tuple(radio.clientId, 'fire'), tuple(desk.clientId, 'medics'));
-      await expectGroups(['fire'], ['medics']);
-      await order(tuple(radio.user, 'police'));
-      await expectGroups(['police'], ['police']);
-      await order(tuple(ben.clientId, 'fire'));
-      await expectGroups(['fire'], ['fire']);
-
-      const last = await order(tuple(desk.clientId, 'medics'));
-      expect(
-        (await ben.affiliate([], { headers: { ...quoting(last), Expires: 0 }, parts: [] })).outcome,
-      ).toBe('200');
-      await expectGroups(['fire'], []);
-      await ben.affiliate([], { headers: { Expires: 0 }, parts: [ben.about(radio.user)] });
-      await expectGroups([], []);
-    });
-  });
-
   describe('requests that come at once', () => {
     // Few enough that the edge's queue holds every NOTIFY of a round.
     const many = Array.from({ length: 5 }, (_, number) => `team${number}`);

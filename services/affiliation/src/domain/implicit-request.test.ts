@@ -245,5 +245,5 @@ test('no order of requests, outcomes and answers shows more than N2, or leaves a
       expect(ann.entries.sort()).toEqual(known.sort());
     },
   );
-  fc.assert(property, { seed: 92222, numRuns: Number(process.env.RUNS ?? 150) });
+  fc.assert(property, { seed: 92222, numRuns: 400 });
 });
