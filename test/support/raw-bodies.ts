@@ -9,7 +9,7 @@ export function infoPart(elements: Record<string, string | boolean | undefined>)
   const lines = Object.entries(elements)
     .filter(([, value]) => value !== undefined)
     .map(([name, value]) =>
-      name === 'session-type'
+      ['session-type', 'broadcast-ind', 'mc-org'].includes(name)
         ? `<${name}>${value}</${name}>`
         : `<${name} type="Normal"><${wrapperFor(name)}>${value}</${wrapperFor(name)}></${name}>`,
     );

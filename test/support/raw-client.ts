@@ -23,6 +23,9 @@ export interface RawClientOptions extends PeerOptions {
   core?: SipPeer;
 }
 
+/** `info` adds elements to the usual mcptt-info, and `uri` replaces the Request-URI. */
+export type GroupContent = Content & { info?: Parameters<typeof infoPart>[0]; uri?: string };
+
 /** Sockets of a test's own, towards the next edge. */
 export async function openPeer(world: World, options: PeerOptions = {}) {
   const peer = await SipPeer.open({ serverPort: world.deployment.nextSipPort(), ...options });
@@ -211,7 +214,7 @@ export class RawClient {
   }
 
   /** 10.1.1.2.1.1. */
-  composeInvite(group: string, content?: Content) {
+  composeInvite(group: string, { info: more, uri, ...content }: GroupContent = {}) {
     const headers = {
       'Accept-Contact': FEATURE_TAGS.map((tag) => `*;${tag};require;explicit`),
       Supported: 'timer',
@@ -219,13 +222,32 @@ export class RawClient {
     const info = infoPart({
       'session-type': 'prearranged',
       'mcptt-request-uri': this.world.uri(group),
+      ...more,
       'mcptt-client-id': this.clientId,
     });
-    return this.compose('INVITE', { headers, parts: [this.sdp(), info] }, content);
+    return this.compose('INVITE', { headers, parts: [this.sdp(), info] }, content, uri);
+  }
+
+  /** 12.1.1: a MESSAGE about a group, with these elements in its mcptt-info and any further parts. */
+  message(group: string, info: GroupContent['info'], parts: Content['parts'] = []) {
+    const headers = { 'Accept-Contact': `*;${FEATURE_TAGS[1]};require;explicit` };
+    const about = infoPart({
+      'mcptt-request-uri': this.world.uri(group),
+      ...info,
+      'mcptt-client-id': this.clientId,
+    });
+    return this.peer.exchange(this.compose('MESSAGE', { headers, parts: [about, ...parts] }));
+  }
+
+  /** Waits for a MESSAGE, answers it with 200 and gives it. */
+  async nextMessage() {
+    const request = await this.peer.nextRequest('MESSAGE');
+    this.peer.respond(request, 200);
+    return request;
   }
 
   /** Calls, and acknowledges the final response. The dialog's `response` may be a refusal. */
-  async call(group: string, content?: Content) {
+  async call(group: string, content?: GroupContent) {
     const request = this.composeInvite(group, content);
     const dialog = PeerDialog.asCaller(this.peer, request, await this.peer.exchange(request));
     if (dialog.response.status < 300) dialog.ack();
@@ -254,4 +276,24 @@ export async function connectRaw(
   ]);
   expect(calling.response.outcome).toBe('200');
   return { calling, called, ack: await called.next('ACK') };
+}
+
+/** Several clients that are logged on and affiliated. They come a few at a time, so that a crowd is no overload. */
+export async function rawCrew(world: World, names: string[], groups: string[]) {
+  const clients = [];
+  for (let from = 0; from < names.length; from += 4) {
+    const some = names.slice(from, from + 4).map((name) => RawClient.ready(world, name, groups));
+    clients.push(...(await Promise.all(some)));
+  }
+  return clients;
+}
+
+/** The first client calls and the others answer. Gives their dialogs, all acknowledged. */
+export function connectAll(group: string, [caller, ...members]: RawClient[], content?: GroupContent) {
+  const answering = members.map(async (member) => {
+    const dialog = member.answer(await member.nextInvite());
+    await dialog.next('ACK');
+    return dialog;
+  });
+  return Promise.all([caller.call(group, content), ...answering]);
 }

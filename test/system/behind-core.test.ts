@@ -34,7 +34,10 @@ for (const transport of ['udp', 'tcp'] as const) {
   }
 
   describe(`with an outbound proxy over ${transport}`, () => {
-    const site = { sip: { trustedPeers: ['127.0.0.2/32'], outboundProxy: proxy.uri } };
+    const site = {
+      sip: { trustedPeers: ['127.0.0.2/32'], outboundProxy: proxy.uri },
+      calls: { unconfirmedAnswer: false },
+    };
     onEachDeployment({ site }, (scenario) => {
       scenario('invites a member through the proxy, as 6.3.2.2.3 has it', pair, async (world) => {
         const { ann, ben, nextInvite } = await stage(world);

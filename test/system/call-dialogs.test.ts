@@ -34,7 +34,8 @@ async function expectFloorAt(socket, serverPort) {
   expect(packet.toString('latin1', 8, 12)).toBe('MCPT');
 }
 
-onEachDeployment({}, (scenario) => {
+// The caller must still be waiting when the member responds.
+onEachDeployment({ site: { calls: { unconfirmedAnswer: false } } }, (scenario) => {
   describe('the set-up of a leg', () => {
     scenario(
       'makes one call of a repeated INVITE, and repeats the 200 until the ACK',

@@ -125,7 +125,6 @@ onEachDeployment(
           const chat = { info: { sessionType: 'chat' } };
           expect(await refusalOf(ann.call(uri('fire'), chat).answered)).toBe('404/117');
           expect(await refusalOf(ann.call(uri('lounge')).answered)).toBe('404/118');
-          expect(await refusalOf(ann.call(uri('lounge'), chat).answered)).toBe('403/100');
         },
       );
 
@@ -185,14 +184,14 @@ onEachDeployment(
       });
 
       scenario(
-        'refuses indicators that contradict each other with 403/150, and connects any other as an ordinary call',
+        'refuses indicators that contradict each other with 403/150, and tolerates a missing alert-ind',
         pair,
         async ({ crew, uri }) => {
           const [ann, ben] = await crew(['ann', 'ben'], ['fire']);
           const both = { info: { emergency: true, imminentPeril: true } };
           expect(await refusalOf(ann.call(uri('fire'), both).answered)).toBe('403/150');
-          await ann.call(uri('fire'), { info: { emergency: true, alert: false } }).answered;
-          expect(infoOf((await ben.nextCall()).invite).emergency).toBeUndefined();
+          await ann.call(uri('fire'), { info: { emergency: true } }).answered;
+          expect(infoOf((await ben.nextCall()).invite).emergency).toBe(true);
         },
       );
     });

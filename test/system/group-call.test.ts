@@ -190,13 +190,18 @@ onEachDeployment({}, (scenario) => {
   });
 
   describe('joining', () => {
-    scenario('lets a late joiner in with 200/123', trio, async ({ crew, ready, uri }) => {
-      const [ann, ben] = await connect(uri('fire'), await crew(['ann', 'ben'], ['fire']));
-      const cat = await (await ready('cat', ['fire'])).call(uri('fire'), { implicitRequest: true }).answered;
-      expect(cat.warnings).toEqual(['123 MCPTT session already exists']);
-      expect(cat.remoteMedia.floor.implicitRequest).toBeUndefined();
-      await expectToBeHeard(cat, [ann, ben]);
-    });
+    scenario(
+      'lets a late joiner in with 200/123, and grants it an idle floor',
+      trio,
+      async ({ crew, ready, uri }) => {
+        const [ann, ben] = await connect(uri('fire'), await crew(['ann', 'ben'], ['fire']));
+        const cat = await (await ready('cat', ['fire'])).call(uri('fire'), { implicitRequest: true })
+          .answered;
+        expect(cat.warnings).toEqual(['123 MCPTT session already exists']);
+        expect(cat.remoteMedia.floor).toMatchObject({ implicitRequest: true, granted: true });
+        await expectToBeHeard(cat, [ann, ben]);
+      },
+    );
 
     scenario('withdraws the invitation of a member who calls in instead', trio, async ({ crew, uri }) => {
       const [ann, ben] = await crew(['ann', 'ben'], ['fire'], MANUAL);

@@ -24,7 +24,8 @@ async function ringing(world, headers) {
   return { ...call, response, early, prack };
 }
 
-onEachDeployment({}, (scenario) => {
+// The caller must still be waiting when the member responds.
+onEachDeployment({ site: { calls: { unconfirmedAnswer: false } } }, (scenario) => {
   describe('towards a caller (RFC 3262 3)', () => {
     scenario('repeats a reliable 180 until its PRACK, and takes no other PRACK', pair, async (world) => {
       const { ann, ben, request, invite, response, prack } = await ringing(world, { Require: '100rel' });

@@ -59,10 +59,13 @@ function receiveOnLeg(step: CallStep, leg: Leg, event: Extract<CallEvent, { leg:
       step.log('warn', 'dropped a client that talks without the floor', { user: leg.user });
       return removeLegs(step, [leg], refusal(480));
     case 'reject':
+      step.log('debug', 'member refused', { user: leg.user, status: event.refusal.status });
+      dropLeg(step, leg);
+      return afterDeparture(step, [leg], event.refusal);
     case 'cancel':
     case 'release':
       dropLeg(step, leg);
-      return afterDeparture(step, [leg], event.type === 'reject' ? event.refusal : undefined);
+      return afterDeparture(step, [leg]);
   }
 }
 

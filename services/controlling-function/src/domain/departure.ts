@@ -8,7 +8,7 @@ import { allLegs, legsOf } from './legs';
 import { dismiss, endCall } from './release';
 
 /** TS 24.379 6.3.8.1. The rule of the last participant waits until a second one has been in. */
-function reviewCall(step: CallStep): void {
+function reviewCall(step: CallStep, refused: Refusal): void {
   const { phase, kind, initiator, endsWithInitiator, seats, participants } = callOf(step);
   if (phase.name === 'setting-up') return reviewSetUp(step);
   const initiatorLeft = legsOf(step, initiator).every(({ role }) => role === 'member');
@@ -18,7 +18,7 @@ function reviewCall(step: CallStep): void {
   } else if (participants === 0) {
     endCall(step, kind === 'chat' ? 'last-participant' : 'abandoned');
   } else if (kind === 'prearranged') {
-    if (seats <= 1) endCall(step, 'unanswered');
+    if (seats <= 1) endCall(step, 'unanswered', refused);
     else if (initiatorLeft && (participants <= 1 || endsWithInitiator)) endCall(step, 'abandoned');
   }
 }
@@ -31,7 +31,7 @@ export function afterDeparture(step: CallStep, legs: readonly Leg[], refused: Re
     const neverCame = leg.role === 'member' && leg.phase !== 'connected';
     if (neverCame && legsOf(step, leg.user).length === 0) inviteFurtherMember(step);
   }
-  if (legs.length > 0) reviewCall(step);
+  if (legs.length > 0) reviewCall(step, refused);
 }
 
 /** `refused` is for those of them that have called in and have no answer yet. */

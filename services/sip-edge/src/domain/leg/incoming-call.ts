@@ -56,6 +56,11 @@ export function readInvite(edge: Edge, request: SipRequest, bodies: Bodies): Inc
   return 'status' in offer ? offer : { dialog, offer, info, media, location: bodies.location };
 }
 
+/** Call control answers within the ring time, or says that it still waits, as it may for ever under TNG1. */
+export function awaitAnswer(step: LegStep, edge: Edge): void {
+  step.setTimer('answer', step.now + edge.settings.calls.ringSeconds * 1000 + TRANSACTION_MS);
+}
+
 export function offerCall(
   step: LegStep,
   edge: Edge,
@@ -95,7 +100,7 @@ export function offerCall(
     location: call.location,
     rejoins: call.rejoins,
   });
-  step.setTimer('answer', step.now + edge.settings.calls.ringSeconds * 1000 + TRANSACTION_MS);
+  awaitAnswer(step, edge);
   step.perform({ type: 'hold', incoming });
   step.log('info', 'call offered', { user, sipCallId: dialog.callId });
 }

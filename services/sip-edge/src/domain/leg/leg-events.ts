@@ -1,7 +1,7 @@
 import type { MessageTo } from '@wilco/contracts';
 import type { Edge } from '../edge';
 import { answerOffer, refuseOffer } from './in-dialog';
-import { answerCall, refuseCall, withdrawCall } from './incoming-call';
+import { answerCall, awaitAnswer, refuseCall, withdrawCall } from './incoming-call';
 import { cancelInvitation, inviteClient } from './outgoing-call';
 import { moveLeg, queueInform, sendWaiting } from './own-requests';
 import { resumePriorityChange } from './priority-change';
@@ -42,6 +42,7 @@ function actOn(step: LegStep, edge: Edge, event: LegEvent): void {
   if (event.type === 'inform') return queueInform(step, leg, event);
   if (isEstablished(leg)) return receiveEstablished(step, edge, leg, event);
   if (leg.phase === 'inviting') return event.type === 'cancel' ? cancelInvitation(step) : undefined;
+  if (event.type === 'progress') awaitAnswer(step, edge);
   if (event.type === 'progress' && event.ringing) ring(step, edge, leg);
   else if (event.type === 'accept') answerCall(step, edge, leg, event);
   else if (event.type === 'reject') refuseCall(step, edge, event.refusal);
