@@ -189,3 +189,13 @@ describe('a reliable 180 (RFC 3262 3)', () => {
     expect([methodsIn(end), typesIn(end)]).toEqual([[504], ['cancel']]);
   });
 });
+
+test('keeps a caller waiting for as long as call control reports progress, and no longer', () => {
+  const leg = Leg.offered();
+  const { answer: patience } = leg.timers;
+  for (const ringing of [false, true, false]) {
+    expect(leg.advance(patience - 1).effects).toEqual([]);
+    leg.receive({ type: 'progress', leg: leg.id, ringing });
+  }
+  expect(leg.advance(patience).effects).toMatchObject([{ reply: { status: 500 } }]);
+});
