@@ -1,11 +1,13 @@
-import type { Notice, Urgency } from '@wilco/client';
-import { toMcpttId, type GroupId } from '@wilco/mcptt';
+import type { Call, CallOptions, Notice, Urgency } from '@wilco/client';
+import { toMcpttId, type GroupId, type McpttInfo } from '@wilco/mcptt';
 import type { Groups } from './groups';
 import { report, type RadioParts } from './parts';
 import { identityOf } from './plan';
 import type { Profile } from './profile';
 import type { Radio } from './radio';
 import { alertNews, priorityNews } from './wording';
+
+const INFO_FOLLOWS = 149;
 
 /** Emergencies, imminent peril and alerts, on the selected group. */
 export class Emergencies {
@@ -39,8 +41,9 @@ export class Emergencies {
       const alert = urgency === 'emergency';
       const options = { alert, position: this.profile.position, alias: this.profile.alias };
       const running = this.radio.current;
-      const partly = running && (await running.upgrade(urgency, options)).partly;
-      const call = running ?? (await this.radio.call({ urgency, ...options }));
+      const { call, partly } = running
+        ? { call: running, ...(await running.upgrade(urgency, options)) }
+        : await this.place({ urgency, ...options });
       if (partly?.alert === false) report(this.parts, group, 'the server refused the alert');
       else if (alert) this.ownAlerts.add(group);
       if (partly?.imminentPeril === false)
@@ -82,6 +85,11 @@ export class Emergencies {
     await client.cancelAlert(group, { of });
     if (!of) this.ownAlerts.delete(group);
     report(this.parts, group, `${of ? `the alert of ${names.full(of)}` : 'your alert'} is cancelled`);
+  }
+
+  private async place(options: CallOptions): Promise<{ call: Call; partly: McpttInfo | undefined }> {
+    const call = await this.radio.call(options);
+    return { call, partly: call.warningCodes.includes(INFO_FOLLOWS) ? await call.nextInfo() : undefined };
   }
 
   private receive({ info }: Notice): void {

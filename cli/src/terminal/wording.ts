@@ -45,7 +45,7 @@ export const PRIORITIES = {
 } as const;
 
 export const priorityNews = (priority: CallPriority, { callingUserId }: McpttInfo, names: Names): string =>
-  `${PRIORITIES[priority]}${callingUserId ? `, declared by ${names.full(callingUserId)}` : ''}`;
+  `${PRIORITIES[priority]}${callingUserId && priority !== 'normal' ? `, declared by ${names.full(callingUserId)}` : ''}`;
 
 export const alertNews = ({ user, functionalAlias, organisation, position }: Alert, names: Names): string =>
   `ALERT from ${names.acting(user, functionalAlias)}${organisation ? ` of ${organisation}` : ''}${position ? `, at ${place(position)}` : ''}`;

@@ -1,14 +1,6 @@
 import { once } from 'node:events';
 import { ContentType, FLOOR_INDICATOR } from '@wilco/mcptt';
-import {
-  ackInDialog,
-  createUasDialog,
-  cseqOf,
-  header,
-  requestInDialog,
-  responseTag,
-  responseTo,
-} from '@wilco/sip';
+import { ackInDialog, createUasDialog, cseqOf, header, requestInDialog, responseTag } from '@wilco/sip';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { mediaOf, ScriptedMedia, ScriptedServer } from '../../test/scripted-server';
 import { infoOf, infoPart, partText, type CallOptions } from '..';

@@ -61,6 +61,18 @@ describe("another's alert", () => {
     expect(client.openAlerts).toEqual([]);
   });
 
+  it('is reported again when it is raised again, but not when news of the emergency repeats it', async () => {
+    const { client, tell } = await loggedOn();
+    const counts = [];
+    let alerts = 0;
+    client.on('alert', () => alerts++);
+    for (const info of [ALERT, { ...ALERT, emergency: true }, ALERT]) {
+      await tell(infoPart(info));
+      counts.push(alerts);
+    }
+    expect(counts).toEqual([1, 1, 2]);
+  });
+
   it('stands although its location is malformed, until this client cancels it', async () => {
     const { server, client, tell } = await loggedOn();
     await tell(infoPart(ALERT), locationPart('<'));

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { GroupId, McpttId, McpttInfo } from '@wilco/mcptt';
 import type { SipRequest } from '@wilco/sip';
 import { deferred } from '../deferred';
@@ -88,7 +89,8 @@ export class Alerts {
     if (alert) {
       const raised = { user, group, organisation, functionalAlias, position: positionOf(request) };
       this.open.set(key, raised);
-      return this.listeners.onRaised(raised);
+      // News of an emergency repeats the alert that goes with it.
+      return info.emergency && isDeepStrictEqual(known, raised) ? undefined : this.listeners.onRaised(raised);
     }
     // With an emergency, false says only that no alert comes with it.
     const isCancel =

@@ -12,10 +12,10 @@ const YAML = siteYaml('users: [ida, jon]\ngroups:\n  line:\n    - ida\n    - jon
 const FILES = { 'site.yaml': YAML, 'groups/yard.xml': groupXml(YARD, [IDA, JON]) };
 const PACE = { pollMs: 5, settleMs: 20, doubtMs: 20, retryMs: 20 };
 
-async function following(files: Files = FILES, pace = {}, prepare = async (_) => {}) {
+async function following(files: Files = FILES, pace = {}, prepare?) {
   const directory = await folderWith(files);
   const at = (name) => join(directory, name);
-  await prepare(at);
+  await prepare?.(at);
   const folder = await SiteFolder.open(directory, { ...PACE, ...pace });
   onTestFinished(() => folder.close());
   const events = [];
