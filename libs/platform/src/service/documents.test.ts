@@ -1,4 +1,4 @@
-import { broadcast, documentsChanged } from '@wilco/contracts';
+import { broadcast, changesOf, documentsChanged } from '@wilco/contracts';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { z } from 'zod';
 import { announce } from '../bus/events';
@@ -93,4 +93,11 @@ test('a change that is made while the bus is down is announced once it is back',
   bus.connected = true;
   await vi.advanceTimersByTimeAsync(5000);
   expect(heard).toHaveBeenCalledExactlyOnceWith({ documents: 'groups' });
+});
+
+test('a change to many documents is split into events that name each once, and one to none is still an event', () => {
+  const ids = Array.from({ length: 1001 }, (_, index) => `sip:${index}@example.org`);
+  const changes = changesOf('users', ids);
+  expect([changes.length, changes.flatMap((change) => change.ids)]).toEqual([3, ids]);
+  expect(changesOf('users', [])).toEqual([{ documents: 'users', ids: [] }]);
 });
