@@ -1,6 +1,11 @@
 // Valid inputs of each format, for the mutations to start from.
 import { amrWbFrameBytes, buildRtp, encodeFloorMessage, packAmrWb } from '@wilco/mcptt';
-import { writeAffiliationCommand, writeLocationReport } from '@wilco/mcptt';
+import {
+  writeAffiliationCommand,
+  writeAliasPidf,
+  writeConferenceInfo,
+  writeLocationReport,
+} from '@wilco/mcptt';
 import { filterPart, infoPart, pidfPart, sdpPart, settingsPart } from '../support/raw-bodies';
 import { Message } from '../support/sip-message';
 
@@ -36,6 +41,18 @@ export const XML = {
   info: [Buffer.from(info[1]), Buffer.from(`\ufeff${info[1].replace('UTF-8', 'UTF-16')}`, 'utf16le')],
   settings: buffers(settingsPart(CLIENT)[1]),
   pidf: buffers(pidfPart(USER, CLIENT, [GROUP, 'sip:police@example.org'], 'p1')[1]),
+  aliases: buffers(
+    writeAliasPidf({
+      entity: USER,
+      clientId: CLIENT,
+      pId: 'p1',
+      takeOver: true,
+      aliases: [{ id: 'sip:chief@a' }],
+    }),
+  ),
+  roster: buffers(
+    writeConferenceInfo({ group: GROUP, users: [{ id: USER, functionalAlias: 'sip:chief@a' }] }, 1),
+  ),
   filter: buffers(filterPart(CLIENT)[1]),
   location: buffers(writeLocationReport({ latitude: 4_800_000, longitude: 230_000 }, 'Emergency')),
   command: buffers(writeAffiliationCommand({ affiliate: [GROUP], deaffiliate: ['tel:g7'] })),

@@ -149,6 +149,8 @@ export const TARGETS: Target[] = [
   { name: 'mcptt-info', samples: samples.XML.info, run: xml(mcptt.readMcpttInfo) },
   { name: 'poc-settings', samples: samples.XML.settings, run: xml(mcptt.readPocSettings) },
   { name: 'PIDF', samples: samples.XML.pidf, run: xml(mcptt.readAffiliationPidf) },
+  { name: 'aliases', samples: samples.XML.aliases, run: xml(mcptt.readAliasPidf) },
+  { name: 'roster', samples: samples.XML.roster, run: xml(mcptt.readConferenceInfo) },
   { name: 'filter', samples: samples.XML.filter, run: xml(mcptt.readClientFilter) },
   { name: 'location', samples: samples.XML.location, run: xml(mcptt.readLocation) },
   { name: 'command', samples: samples.XML.command, run: xml(mcptt.readAffiliationCommand) },

@@ -40,7 +40,9 @@ export const userAffiliationMessageSchema = z.discriminatedUnion('type', [
     /** 9.2.2.3.3: an alias forbids the user to leave, and the group has changed nothing. */
     kept: z.boolean().optional(),
   }),
-  /** 9.2.2.2.13 and .14: how the request behind `affiliateImplicitly` has ended. */
+  /** The request behind `affiliateImplicitly` is a call that still waits for its members. */
+  z.object({ type: z.literal('implicit-pending'), request: z.string() }),
+  /** 9.2.2.2.13 and .14: how it has ended. */
   z.object({ type: z.literal('implicit-settled'), request: z.string(), granted: z.boolean() }),
   /** 9A.2.2.2.3: all the aliases that the user wants. A refresh names none. */
   z.object({

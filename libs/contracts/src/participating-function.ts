@@ -8,12 +8,13 @@ import {
   publicIdentitySchema,
 } from '@wilco/mcptt';
 import { z } from 'zod';
+import { addressSchema } from './address';
 import { legMessages } from './leg';
 import { noticeSchema } from './notice';
 import { originSchema } from './origin';
 import { refusedOr } from './refusal';
 import { operation, query } from './subjects';
-import { eventPackageSchema, subscriberMessages, subscriptionSchema } from './subscription';
+import { eventPackageSchema, notifySchema, subscriberMessages, subscriptionSchema } from './subscription';
 
 const request = z.object({ origin: originSchema, info: mcpttInfoSchema.optional() });
 /** RFC 3903: Expires and SIP-If-Match. */
@@ -88,6 +89,12 @@ export const servedUserMessageSchema = z.discriminatedUnion('type', [
   noticeSchema,
   /** From the user's aliases, after each change: all that are active now. */
   z.object({ type: z.literal('aliases-changed'), active: z.array(z.string()) }),
+  /** From the user's aliases: a `notify` that must not overtake `aliases-changed`. */
+  z.object({
+    type: z.literal('pass-on'),
+    subscriber: addressSchema('sip-subscription'),
+    notify: notifySchema,
+  }),
   /** The core now vouches for another user under this public identity. */
   z.object({ type: z.literal('displaced'), publicIdentity: publicIdentitySchema }),
 ]);

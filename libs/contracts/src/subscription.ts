@@ -38,19 +38,13 @@ export const notifySchema = z.object({
   conference: conferenceInfoSchema.optional(),
 });
 
-const aboutSubscription = {
-  subscription: subscriptionSchema,
-  /** From a notifier to a served user: a `notify` to pass on, which must not overtake the notifier's other letters. */
-  passOn: notifySchema.optional(),
-};
-
 export const subscriberMessages = [
   /** Starts or refreshes a subscription. A `notify` follows. */
-  z.object({ type: z.literal('subscribe'), ...aboutSubscription }),
+  z.object({ type: z.literal('subscribe'), subscription: subscriptionSchema }),
   /** Ends a subscription, or fetches the state once. A final `notify` follows. */
   z.object({
     type: z.literal('unsubscribe'),
-    ...aboutSubscription,
+    subscription: subscriptionSchema,
     /** From the edge to a served user: the notifier has ended it, and need not be told. */
     ended: z.boolean().optional(),
   }),

@@ -97,6 +97,8 @@ export class ServedUsers {
         return void deliverNotice(step, message);
       case 'aliases-changed':
         return keepAliases(step, message.active);
+      case 'pass-on':
+        return step.send(message.subscriber, message.notify);
       case 'subscribe':
       case 'unsubscribe':
         return serveSubscriber(step, message);

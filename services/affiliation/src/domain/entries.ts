@@ -22,6 +22,8 @@ export interface Claim {
   readonly clientId: ClientId;
   readonly group: GroupId;
   readonly expiresAt: number;
+  /** How long it waits for news of its request. */
+  readonly lifetimeMs: number;
   readonly urgent: boolean;
   /** Absent if there was room under N2. Else the groups that go if it succeeds: none, where it may exceed N2. */
   readonly displaces?: readonly GroupId[] | undefined;

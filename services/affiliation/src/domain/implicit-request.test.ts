@@ -31,6 +31,16 @@ describe('a request that affiliates implicitly (9.2.2.2.11, 9.2.2.2.12)', () => 
     expect(told(ann.conclude('call', true))).toEqual({ chat: ['radio'] });
   });
 
+  test('lasts for as long as its call is being set up', () => {
+    const ann = new User();
+    ann.claim('call', 'radio', 'fire');
+    for (let minutes = 0; minutes < 10; minutes++) {
+      ann.advance(60_000);
+      ann.receive({ type: 'implicit-pending', request: 'call' });
+    }
+    expect(told(ann.conclude('call', true))).toEqual({ fire: ['radio'] });
+  });
+
   test('changes nothing when it is asked again', () => {
     const ann = new User();
     ann.claim('call', 'radio', 'chat', one);

@@ -10,7 +10,7 @@ type Settlement = Extract<MessageTo<'user-affiliation'>, { type: 'implicit-settl
 
 const MARGIN_MS = 30_000;
 
-/** Past the longest call set-up. */
+/** Past the longest silence of a call that is being set up. */
 export const claimLifetimeMs = (ringSeconds: number): number => ringSeconds * 1000 + TIMER_F_MS + MARGIN_MS;
 
 const isEntryOf =
@@ -33,9 +33,24 @@ export function claimAffiliation(
   const victims = makeRoom(entries, clientId, group, maxAffiliations, { ...facts, claims }); // steps 8 and 9
   if (!victims && !mayExceed) return { outcome: 'too-many' }; // step 10
   const displaces = victims?.length === 0 ? undefined : mayExceed ? [] : victims;
-  const claim = { request, clientId, group, expiresAt: step.now + lifetimeMs, urgent: mayExceed, displaces };
+  const claim = {
+    request,
+    clientId,
+    group,
+    expiresAt: step.now + lifetimeMs,
+    lifetimeMs,
+    urgent: mayExceed,
+    displaces,
+  };
   store(step, { claims: [...stateOf(step).claims, claim] }); // steps 7 and 11
   return { outcome: 'added' };
+}
+
+/** TNG1 may be infinite. */
+export function prolongClaim(step: UserStep, request: string): void {
+  const prolonged = (claim: Claim): Claim =>
+    claim.request === request ? { ...claim, expiresAt: step.now + claim.lifetimeMs } : claim;
+  store(step, { claims: openClaims(step).map(prolonged) });
 }
 
 function withClaim(entries: readonly Entry[], claim: Claim, now: number): Entry[] {

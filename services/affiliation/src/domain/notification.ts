@@ -55,10 +55,10 @@ export function notify(step: UserStep, subscription: Subscription, final: boolea
     return step.send(subscription.subscriber, { type: 'notify', final, affiliations });
   }
   // Behind `aliases-changed`: a client may use an alias as soon as it sees `activated`.
-  const passOn = { type: 'notify', final, aliases: aliasStatus(step, subscription, pId) } as const;
+  const told = { type: 'notify', final, aliases: aliasStatus(step, subscription, pId) } as const;
   step.send(
     { kind: 'served-user', id: step.id },
-    { type: final ? 'unsubscribe' : 'subscribe', subscription, passOn },
+    { type: 'pass-on', subscriber: subscription.subscriber, notify: told },
   );
 }
 

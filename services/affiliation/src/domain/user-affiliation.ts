@@ -4,7 +4,7 @@ import type { Behaviour } from '@wilco/platform';
 import type { GroupFacts } from './affiliation-limit';
 import { applyPublication } from './explicit-affiliation';
 import { addConfiguredGroups } from './implicit-affiliation';
-import { settleClaim } from './implicit-request';
+import { prolongClaim, settleClaim } from './implicit-request';
 import { notify, notifyAffiliations } from './notification';
 import { followGroup, replaceEntries } from './telling-groups';
 import { dropAliases, followOwner, publishAliases } from './user-aliases';
@@ -53,6 +53,8 @@ export function receiveAtUser(
       return logOff(step, message.clientId);
     case 'decided':
       return followGroup(step, message);
+    case 'implicit-pending':
+      return prolongClaim(step, message.request);
     case 'implicit-settled':
       return settleClaim(step, message);
     case 'aliases-published':

@@ -27,7 +27,11 @@ describe("a user's aliases (9A.2.2.2)", () => {
     const to = { kind: 'served-user', id: user };
     expect(letters).toMatchObject([
       { to, type: 'aliases-changed', active: ['chief'] },
-      { to, passOn: { aliases: { pId: 'on', aliases: [{ id: 'chief', status: 'activated' }] } } },
+      {
+        to,
+        type: 'pass-on',
+        notify: { aliases: { pId: 'on', aliases: [{ id: 'chief', status: 'activated' }] } },
+      },
     ]);
   });
 

@@ -43,7 +43,9 @@ export function inquiryFor(step: CallStep, event: CallEvent): Inquiry | undefine
   }
 }
 
-function receiveOnLeg(step: CallStep, leg: Leg, event: Extract<CallEvent, { leg: string }>): void {
+type LegEvent = Exclude<Extract<CallEvent, { leg: string }>, { type: 'invite' | 'modify' | 'inform' }>;
+
+function receiveOnLeg(step: CallStep, leg: Leg, event: LegEvent): void {
   switch (event.type) {
     case 'progress':
       return memberProgresses(step, leg, event);
@@ -95,6 +97,8 @@ export function receive(step: CallStep, event: CallEvent, facts?: CallFacts): vo
       return endCall(step, 'broadcast-over');
     case 'media-lost':
       return loseMedia(step);
+    case 'inform': // Only ever ours to send.
+      return;
     default: {
       const leg = legWithId(step, event.leg);
       return leg && receiveOnLeg(step, leg, event);

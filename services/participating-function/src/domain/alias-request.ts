@@ -14,20 +14,15 @@ export interface AliasRequest extends RequestOf<typeof publishAliases> {
   readonly toleratesShortExpires: boolean;
 }
 
-interface AliasClient extends Client {
-  /** Its latest publication of aliases. */
-  readonly aliasPublication?: Published | undefined;
-}
-
 interface Attempt extends AliasRequest {
-  readonly client: AliasClient;
+  readonly client: Client;
   readonly profile: UserProfile;
   readonly now: number;
 }
 
 const NOT_ALLOWED = '201 user not authorized to change the functional alias status';
 
-const clientOf = (step: UserStep, id: ClientId | undefined): AliasClient | undefined =>
+const clientOf = (step: UserStep, id: ClientId | undefined): Client | undefined =>
   boundClients(step).find(({ clientId }) => clientId === id);
 
 /** A refresh or a removal may have no body, and then only its entity tag says that it is about aliases. */
@@ -67,7 +62,7 @@ export function requestAliases(step: UserStep, request: AliasRequest): ResponseO
   if (refused) return { refusal: refused };
 
   const accepted = { entityTag: step.newId(), expires };
-  const changes: Partial<AliasClient> = {
+  const changes: Partial<Client> = {
     aliasPublication: { entityTag: accepted.entityTag, expiresAt: step.now + expires * 1000 },
   };
   updateClient(step, client.clientId, changes);

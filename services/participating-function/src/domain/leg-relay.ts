@@ -45,6 +45,8 @@ export function relay(step: UserStep, message: Relayed): void {
   if (type === 'cancel' || type === 'release' || (type === 'reject' && leg.phase === 'inviting')) {
     settle(step, message.leg, leg, false);
     step.parts.delete(message.leg);
+  } else if (type === 'progress' && leg.affiliates) {
+    step.send({ kind: 'user-affiliation', id: step.id }, { type: 'implicit-pending', request: message.leg });
   } else if (type === 'accept' && leg.phase === 'inviting') {
     settle(step, message.leg, leg, true);
     const talker = message.talker ?? leg.talker;

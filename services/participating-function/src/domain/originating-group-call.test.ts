@@ -140,6 +140,13 @@ describe('implicit affiliation (9.2.2.2.12 to .14)', () => {
     expect(settlementsIn(ann.receive({ type: 'release', leg: 'leg', by: 'client' }))).toEqual([]);
   });
 
+  test('is kept alive by the progress of its call', () => {
+    const ann = new Ann();
+    ann.call(CHAT);
+    const { letters } = ann.receive({ type: 'progress', leg: 'leg', ringing: false });
+    expect(letters.at(-1)).toMatchObject({ type: 'implicit-pending', request: 'leg' });
+  });
+
   test('is rolled back by a refusal here, even one that a second run of the rule finds early', () => {
     for (const changes of [
       { facts: { group: undefined } },

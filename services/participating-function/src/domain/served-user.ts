@@ -33,6 +33,8 @@ export interface Client {
   readonly settings?: Settings | undefined;
   /** Its latest affiliation publication for each user. */
   readonly affiliations?: Readonly<Record<McpttId, Published>> | undefined;
+  /** Its latest publication of aliases. */
+  readonly aliasPublication?: Published | undefined;
   /** Its latest report. */
   readonly location?: Location | undefined;
   /** It has been sent a notice, so some may be waiting at its edge. */

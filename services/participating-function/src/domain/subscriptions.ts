@@ -54,9 +54,8 @@ export function endSubscription(step: UserStep, subscription: Subscription): voi
 
 /** Every subscription passes through its subscriber's record, so that log-off can end it. */
 export function serveSubscriber(step: UserStep, message: SubscriberMessage): void {
-  const { type, subscription, passOn } = message;
+  const { type, subscription } = message;
   const { clientId, subscriber } = subscription;
-  if (passOn) return step.send(subscriber, passOn);
   if (type === 'unsubscribe' && message.ended) return step.parts.delete(subscriber.id);
 
   const isBound = boundClients(step).some((client) => client.clientId === clientId);
