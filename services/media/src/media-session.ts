@@ -100,6 +100,10 @@ export class MediaSession implements LegOwner {
     this.settle();
   }
 
+  endBroadcast(): void {
+    this.floor.endBroadcast();
+  }
+
   get isInUse(): boolean {
     return this.floor.isInUse(performance.now());
   }
@@ -123,10 +127,11 @@ export class MediaSession implements LegOwner {
 
   /** TS 24.380 6.3.4.6.2. */
   close(): void {
-    const packets = this.floor.buffer.packetsWaiting;
+    const { packetsWaiting, packetsUnplayed } = this.floor.buffer;
+    const packets = Math.max(packetsWaiting, packetsUnplayed);
     if (packets > 0) {
       this.carryOut({ type: 'unheard', packets });
-      this.context.logger.warn({ packets }, 'the call ended before anyone heard the caller');
+      this.context.logger.warn({ packets }, 'the call ended before its buffered voice was heard');
     }
     this.alarm.stop();
     this.oneWay.stop();

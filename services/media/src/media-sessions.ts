@@ -83,6 +83,8 @@ export class MediaSessions implements OnModuleDestroy {
         return session?.update(command.leg, rightsOf(command));
       case 'prioritise':
         return session?.prioritise(command.level, command.users);
+      case 'end-broadcast':
+        return session?.endBroadcast();
       case 'confirm':
         return session?.confirm(command.leg);
       case 'drop':

@@ -64,6 +64,12 @@ export class Burst {
     return true;
   }
 
+  /** One who declares an emergency while talking has the whole of T2 for it. */
+  renew(now: number): void {
+    const { state } = this;
+    if (state.name === 'taken' && state.t2At !== STOPPED) state.t2At = now + this.talkMs;
+  }
+
   /** 6.3.4.5.2. */
   revoke(cause: number, now: number): void {
     if (this.isRevoked) return;

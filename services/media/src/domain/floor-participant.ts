@@ -30,7 +30,7 @@ type State =
 /** What the participants of one call share. */
 export interface Surroundings {
   readonly timers: FloorTimers;
-  readonly broadcaster: McpttId | undefined;
+  broadcaster: McpttId | undefined;
   readonly ranking: Ranking;
   readonly sharing: Sharing;
   readonly outputs: FloorOutput[];

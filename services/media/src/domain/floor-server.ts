@@ -127,9 +127,17 @@ export class FloorServer {
 
   /** Ranks anew those who talk and those who wait. */
   prioritise(level: CallLevel, users: readonly McpttId[], now: number): void {
-    this.call.ranking.prioritise(level, users);
+    const { ranking } = this.call;
+    const before = this.general.talkers.map((burst) => [burst, ranking.classOf(burst.participant)] as const);
+    ranking.prioritise(level, users);
+    for (const [burst, was] of before) if (ranking.classOf(burst.participant) > was) burst.renew(now);
     if (this.queue.length > 0) this.general.review(now);
     this.settle(now);
+  }
+
+  endBroadcast(): void {
+    this.call.broadcaster = undefined;
+    this.isBroadcasting = false;
   }
 
   /** Whether any invited member has yet to enter. */
@@ -178,7 +186,7 @@ export class FloorServer {
       return undefined;
     }
     this.general.onVoice(burst, now, voice.isProtected ? voice.header.ssrc : undefined);
-    this.buffer.keepVoice(voice, burst.claim.talkerSsrc, now);
+    this.buffer.keepVoice(voice, burst.claim.talkerSsrc, this.call.ranking.classOf(burst.participant), now);
     if (this.buffer.overflows) burst.revoke(REVOKE_CAUSE.noResources, now);
     return burst.claim.talkerSsrc;
   }

@@ -117,6 +117,8 @@ export class GeneralFloor {
     const { participants, buffer } = this.audience;
     if (participants.size === 1 && !buffer.awaitsListener) return DENY_CAUSE.onlyOneParticipant;
     if (!participant.mayTalk) return DENY_CAUSE.receiveOnly;
+    if (buffer.owesUrgentVoice(participant.terms.leg, this.call.ranking.classOf(participant)))
+      return DENY_CAUSE.anotherHasPermission;
     return buffer.overflows ? DENY_CAUSE.noResources : undefined;
   }
 
@@ -186,7 +188,7 @@ export class GeneralFloor {
     const overriding = call.sharing.mode === 'dual' && talkers.length > 0;
     const burst = new Burst(participant, granted, overriding, call.timers, now);
     this.queue.remove(participant);
-    this.audience.buffer.onGrant(participant, now);
+    this.audience.buffer.onGrant(participant, call.ranking.classOf(participant), now);
     this.idle = undefined;
     this.talkers = [...talkers, burst];
     burst.begin(position !== undefined || claim.implicit === true, now);

@@ -202,3 +202,13 @@ describe('the Floor Indicator (8.2.3.15)', () => {
     );
   });
 });
+
+it('starts T2 afresh for a talker who declares an emergency, and only then', () => {
+  const floor = FloorBench.taken({ t2Ms: 1000 });
+  floor.talk('ann');
+  floor.wait(900);
+  floor.prioritise('emergency', 'ann');
+  expect(floor.wait(999)).toEqual([]);
+  floor.prioritise('emergency', 'ann', 'bob');
+  expect(floor.wait(1)).toEqual(['ann: revoke 2']);
+});

@@ -236,6 +236,15 @@ describe('a broadcast call', () => {
     expect(floor.wait(1000)).toEqual([]);
   });
 
+  it('lets an emergency pre-empt, and goes on, once call control has ended the broadcast', () => {
+    const { floor, ask } = broadcast();
+    floor.server.endBroadcast();
+    floor.prioritise('emergency', 'bob');
+    expect(ask('bob')).toContain('ann: revoke 4');
+    expect(floor.send('ann', 'release')).toContain('bob: granted');
+    expect(floor.send('bob', 'release')).not.toContain('(broadcast-over)');
+  });
+
   it('is not over before the broadcaster has had the floor', () => {
     const floor = new FloorBench({}, 30_000, { broadcaster: userOf('ann') });
     expect([...floor.join('ann', 'bob'), ...floor.send('bob', 'request')]).toEqual([

@@ -281,3 +281,29 @@ describe('the limits of the buffer', () => {
     expect([floor.server.buffer.bytes, floor.confirm('bob')]).toEqual([0, ['bob: idle']]);
   });
 });
+
+describe('buffered voice and an emergency', () => {
+  it('gives way: one who is behind on routine voice hears the emergency at once', () => {
+    const floor = unconfirmed();
+    speak(floor, 500);
+    floor.send('ann', 'release');
+    floor.join('bob', member('cat', { joinsLate: true }));
+    floor.prioritise('emergency', 'cat');
+    expect(floor.send('cat', 'request')).toEqual(
+      expect.arrayContaining(['(unheard 500)', 'cat: granted', 'bob: taken']),
+    );
+    expect(floor.server.buffer.isBehind('bob')).toBe(false);
+    expect(to('bob', floor.wait(1000))).toEqual([]);
+  });
+
+  it('is kept: one who is behind on an emergency gets the floor only after hearing it', () => {
+    const floor = unconfirmed();
+    floor.prioritise('emergency', 'ann');
+    speak(floor, 200);
+    floor.send('ann', 'release');
+    const said = [...floor.join('bob'), ...floor.wait(500)];
+    expect(floor.send('bob', 'request')).toEqual(['bob: deny 1']);
+    expect(to('bob', [...said, ...floor.wait(4000)])).toEqual(['taken', ...voices(1, 200), 'idle']);
+    expect(floor.send('bob', 'request')).toContain('bob: granted');
+  });
+});

@@ -15,6 +15,8 @@ interface Kept {
   readonly endsAt: number;
   /** It has reached a limit and takes no more, so what it holds has no holes. */
   full: boolean;
+  /** The highest class of any talker in it: 0 for normal. */
+  urgency: number;
 }
 
 type State =
@@ -56,6 +58,11 @@ export class VoiceBuffer {
     return this.kept?.recording.bytes ?? 0;
   }
 
+  /** Packets that the listener who is furthest behind has yet to hear. */
+  get packetsUnplayed(): number {
+    return Math.max(0, ...[...this.behind.values()].map(({ playback }) => playback.packetsLeft));
+  }
+
   /** Packets that no other user has heard. */
   get packetsWaiting(): number {
     return this.state.name === 'waiting' ? this.state.recording.packets : 0;
@@ -74,10 +81,15 @@ export class VoiceBuffer {
     return this.behind.has(leg);
   }
 
+  /** It has yet to hear a talker of a higher class, and would lose that by taking the floor. */
+  owesUrgentVoice(leg: string, urgency: number): boolean {
+    return this.isBehind(leg) && (this.kept?.urgency ?? 0) > urgency;
+  }
+
   start(caller: McpttId, now: number): void {
     if (this.state.name !== 'off') return;
     const endsAt = now + MAX_BUFFER_MS;
-    this.state = { name: 'waiting', caller, recording: new Recording(), endsAt, full: false };
+    this.state = { name: 'waiting', caller, recording: new Recording(), endsAt, full: false, urgency: 0 };
   }
 
   /** One who joins by itself wants the call as it is now, unless nobody has heard the start. */
@@ -115,7 +127,8 @@ export class VoiceBuffer {
   }
 
   /** A talker must be in the present. And once another user has answered the caller, the start is old news. */
-  onGrant(participant: FloorParticipant, now: number): void {
+  onGrant(participant: FloorParticipant, urgency: number, now: number): void {
+    if (!this.awaitsListener) this.giveWay(urgency);
     const playback = this.behind.get(participant.terms.leg)?.playback;
     if (playback) {
       this.play(participant, playback, now + MAX_LEAD_MS);
@@ -131,8 +144,11 @@ export class VoiceBuffer {
     this.endIfDrained();
   }
 
-  keepVoice(voice: Voice, ssrc: number, now: number): void {
-    if (!this.kept || this.keep({ at: now, voice, ssrc })) return;
+  keepVoice(voice: Voice, ssrc: number, urgency: number, now: number): void {
+    const { kept } = this;
+    if (!kept) return;
+    kept.urgency = Math.max(kept.urgency, urgency);
+    if (this.keep({ at: now, voice, ssrc })) return;
     if (this.awaitsListener || this.isPlaying) this.lose(1);
   }
 
@@ -178,6 +194,15 @@ export class VoiceBuffer {
       if ('voice' in entry) this.outputs.push({ type: 'play', leg, voice: entry.voice, ssrc: entry.ssrc });
       else participant.tell(entry.announcement);
     }
+  }
+
+  /** An emergency does not wait behind routine voice. The Floor Taken that follows brings everyone to the present. */
+  private giveWay(urgency: number): void {
+    const { kept } = this;
+    if (!kept?.recording.packets || urgency <= kept.urgency) return;
+    this.lose(this.packetsUnplayed);
+    this.behind.clear();
+    this.close(kept);
   }
 
   private close(kept: Kept): void {
