@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { Program } from '../support/programs';
-import { distanceFromSpeech } from '../support/speech';
+import { expectDemoSpeech } from '../support/speech';
 
 const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 const INSTALL_MS = 600_000;
@@ -90,7 +90,6 @@ describe.each([
   it('plays the demo, and saves the speech that was heard', async () => {
     const demo = start('demo');
     expect(await demo.exited, demo.output).toBe(0);
-    const said = ['dispatch', 'engine', 'rescue', 'ambulance'];
-    expect(await distanceFromSpeech(join(project, 'wilco-demo.wav'), said)).toBe(0);
+    await expectDemoSpeech(join(project, 'wilco-demo.wav'));
   });
 });

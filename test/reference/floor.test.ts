@@ -17,7 +17,8 @@ describe('floor packets captured from another implementation', () => {
     const messages = decodeFloorMessages(bytes);
     expect(messages.map(({ type }) => type)).toEqual([label.split(/[ ,]/)[1]?.toLowerCase()]);
     expect(messages.some((message) => 'ackRequired' in message)).toBe((bytes.readUInt8() & 0x10) !== 0);
-    expect(decodeFloorMessages(Buffer.concat(messages.map(encodeFloorMessage)))).toEqual(messages);
+    const written = messages.map((message) => encodeFloorMessage(message, { newerFields: true }));
+    expect(decodeFloorMessages(Buffer.concat(written))).toEqual(messages);
   });
 
   it('finds the fields in whatever order they come, and around a Location', () => {

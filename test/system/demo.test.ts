@@ -1,20 +1,9 @@
-import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import decode from '@audio/decode-amr';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { RunningCommand } from '../support/running-command';
-import { distanceFromSpeech, speechFile } from '../support/speech';
-
-const WAV_HEADER_BYTES = 44;
-const BYTES_A_SECOND = 32_000;
-const PAUSE_BYTES = 0.3 * BYTES_A_SECOND;
-
-/** What these files take up in a recording. */
-async function bytesOf(names: string[]) {
-  const decoded = await Promise.all(names.map((name) => decode(readFileSync(speechFile(name)))));
-  return decoded.reduce((sum, { channelData }) => sum + channelData[0].length * 2 + PAUSE_BYTES, 0);
-}
+import { expectDemoSpeech } from '../support/speech';
 
 /** The folder is both the working one and the temporary one, so that it shows all that the demo leaves. */
 function startDemo(...flags: string[]) {
@@ -49,18 +38,7 @@ describe('wilco demo', () => {
     expect(await demo.exitCode).toBe(0);
     expect(readdirSync(folder)).toEqual(['wilco-demo.wav']);
 
-    // The radio check stops wherever the emergency found it. All else is whole.
-    const file = join(folder, 'wilco-demo.wav');
-    const wav = readFileSync(file);
-    const [before, after] = [
-      ['dispatch', 'engine'],
-      ['rescue', 'ambulance'],
-    ];
-    const [from, to] = [WAV_HEADER_BYTES + (await bytesOf(before)), wav.length - (await bytesOf(after))];
-    expect((to - from - PAUSE_BYTES) / BYTES_A_SECOND).toBeGreaterThan(0.5);
-    expect(to - from).toBeLessThan(await bytesOf(['radio-check']));
-    writeFileSync(file, Buffer.concat([wav.subarray(0, from), wav.subarray(to)]));
-    expect(await distanceFromSpeech(file, [...before, ...after])).toBe(0);
+    await expectDemoSpeech(join(folder, 'wilco-demo.wav'));
   });
 
   it('exits with 1 and leaves nothing when it is interrupted', async () => {

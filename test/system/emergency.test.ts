@@ -149,6 +149,27 @@ onEachDeployment({}, (scenario, shape) => {
   });
 
   describe('alerts', () => {
+    scenario('a client that restarts is told again of one that is open', fire(), async (world) => {
+      const [ann, ben] = await rawCrew(world, ['ann', 'ben'], ['fire']);
+      await ann.message('fire', { 'alert-ind': true });
+      await ben.nextMessage();
+      const restarted = await RawClient.ready(world, 'ben', ['fire'], { clientId: ben.clientId });
+      expect((await restarted.nextMessage()).element('mcptt-calling-user-id')).toBe(ann.user);
+    });
+
+    scenario(
+      'one that comes with a call that cannot start is raised, and affiliates',
+      fire(),
+      async (world) => {
+        const ann = await RawClient.ready(world, 'ann');
+        const { response } = await ann.call('fire', { info: WITH_ALERT, headers: TOP });
+        expect([response.outcome, stateIn(response)]).toEqual(['480', 'alert=true']);
+        await ann.expectAffiliations(['fire']);
+        const ben = await RawClient.ready(world, 'ben', ['fire']);
+        expect(stateIn(await ben.nextMessage())).toBe('alert=true');
+      },
+    );
+
     scenario(
       'one is raised, told to a later affiliate, and cancelled by another user',
       fire({}, { ann: { organisation: 'County Fire' } }),

@@ -29,6 +29,8 @@ export const userAffiliationMessageSchema = z.discriminatedUnion('type', [
     .extend({ type: z.literal('published'), expires: z.number(), pId: z.string().optional() }),
   /** 9.2.2.2.15: the groups to add at log-on. */
   wish.extend({ type: z.literal('logged-on') }),
+  /** A client that was logged on has logged on again. Its groups are told. */
+  z.object({ type: z.literal('returned'), clientId: clientIdSchema, moved: z.boolean() }),
   /** 7.3.5. Without a client: the user's last one has gone. */
   z.object({ type: z.literal('logged-off'), clientId: clientIdSchema.optional() }),
   /** 9.2.2.2.7: the group's answer to the `interest` with that revision. */

@@ -53,6 +53,13 @@ export const groupCallMessageSchema = z.discriminatedUnion('type', [
     /** How many users are affiliated now. */
     affiliated: z.number(),
   }),
+  /** From a user's affiliations: an affiliated client has logged on again, on another flow if it has `moved`. */
+  z.object({
+    type: z.literal('client-returned'),
+    user: mcpttIdSchema,
+    clientId: clientIdSchema,
+    moved: z.boolean(),
+  }),
   /** From the group's affiliations: its document has changed, or is gone. */
   z.object({ type: z.literal('document-changed') }),
   /** From the record to itself: a timer's work needs facts that must be looked up. */

@@ -61,6 +61,8 @@ export const mediaSessionMessageSchema = z.discriminatedUnion('type', [
     level: z.enum(['normal', 'imminent-peril', 'emergency']),
     users: z.array(mcpttIdSchema),
   }),
+  /** From now on anyone may talk, and the call outlasts the broadcaster's burst. */
+  z.object({ type: z.literal('end-broadcast') }),
   /** Changes to a participant that leave its streams as they are. */
   participant
     .pick({ leg: true, receiveOnly: true, maxPriority: true, multiTalker: true, talker: true })

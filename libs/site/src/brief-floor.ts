@@ -33,7 +33,7 @@ export function readBriefFloor(field: Field): BriefFloor {
   const timers: Partial<FloorTimers> = {
     t1Ms: floor.t1Seconds.value(secondsAsMs),
     t2Ms: floor.t2Seconds.value(secondsAsMs),
-    t3Ms: floor.t3Seconds.value(secondsAsMs),
+    t3Ms: floor.t3Seconds.value((written) => (/^0(\.0*)?$/.test(written) ? 0 : secondsAsMs(written))),
     t7Ms: floor.t7Seconds.value(secondsAsMs),
     t8Ms: floor.t8Seconds.value(secondsAsMs),
     t11Ms: floor.t11Seconds.value(secondsAsMs),

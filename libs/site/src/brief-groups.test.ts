@@ -93,6 +93,7 @@ describe('a brief group', () => {
     ['members: [ida, jon], minimumToStart: 1, maxParticipants: 1', 'at most 0 can'],
     ['members: [ida, jon], minimumAffiliated: 3', '3 members must be affiliated, and it has 2'],
     ['audioCutIn: true, maxTalkers: 2', 'audio cut-in and several talkers, which exclude each other'],
+    ['members: [ida: { priority: 10 }, jon: { priority: 200 }]', '10, 200, which all count as 4'],
     ['dualFloor: true, maxTalkers: 2', 'several talkers and dual floor'],
     ['members: [ida: { multiTalker: true }]', 'one talker at a time'],
     ['members: [ida: { required: true }], kind: chat', 'waits for no required member'],

@@ -2,7 +2,7 @@ import type { GroupDocument, GroupMember } from '@wilco/mcptt';
 import type { Findings } from './findings';
 import type { Sourced } from './origin';
 
-type Check = (group: GroupDocument) => string | false;
+type Check = (group: GroupDocument, priorityLevels: number) => string | false;
 
 const count = ({ members }: GroupDocument, has: (member: GroupMember) => boolean): number =>
   members.filter(has).length;
@@ -49,7 +49,17 @@ const chatInvitesNobody: Check = (group) =>
   count(group, (member) => member.required) > 0 &&
   'is a chat group, which invites nobody and so waits for no required member';
 
+/** TS 24.380 14.3.3 caps every priority at the number of levels. */
+const prioritiesStayApart: Check = ({ members }, levels) => {
+  const top = new Set(members.map(({ priority = 0 }) => priority).filter((priority) => priority >= levels));
+  return (
+    top.size > 1 &&
+    `has floor priorities ${[...top].join(', ')}, which all count as ${levels}: raise floor.priorityLevels`
+  );
+};
+
 const CHECKS = [
+  prioritiesStayApart,
   requiredMembersFit,
   enoughCanAnswer,
   enoughCanAffiliate,
@@ -59,10 +69,14 @@ const CHECKS = [
 ];
 
 /** Warns of settings that are each valid, and cannot work together. */
-export function checkGroups(groups: readonly Sourced<GroupDocument>[], findings: Findings): void {
+export function checkGroups(
+  groups: readonly Sourced<GroupDocument>[],
+  priorityLevels: number,
+  findings: Findings,
+): void {
   for (const { document, origin } of groups) {
     for (const check of CHECKS) {
-      const complaint = check(document);
+      const complaint = check(document, priorityLevels);
       if (complaint) findings.warn(origin(document.id), `${document.id} ${complaint}`);
     }
   }

@@ -57,6 +57,11 @@ describe('a site folder', () => {
     expect(serviceConfiguration.floor).toMatchObject({ t1Ms: 6_000, t2Ms: 500, t3Ms: 3_000, c7: 2 });
   });
 
+  it('takes a T3 of zero', async () => {
+    const site = await siteOf({ 'site.yaml': siteYaml('floor: { t3Seconds: 0 }') });
+    expect(site.serviceConfiguration.floor.t3Ms).toBe(0);
+  });
+
   it('only warns of a member without a profile', async () => {
     const site = await siteOf({
       'site.yaml': siteYaml('users: [ingrid]\ngroups: { line: [ingird] }'),

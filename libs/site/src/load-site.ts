@@ -40,7 +40,9 @@ export async function loadSite(directory: string, known: Inspections = new Map()
     findings,
   );
   const groups = sourcedGroups.map(({ document }) => document);
-  checkGroups(sourcedGroups, findings);
+  const written = configuration.documents[0]?.document ?? DEFAULT_SERVICE_CONFIGURATION;
+  const service = yaml ? withBriefFloor(written, yaml.floor) : written;
+  checkGroups(sourcedGroups, service.priorityLevels, findings);
   const sourcedAliases = assembleAliases(configuration.documents[0], yaml?.aliases ?? [], findings);
   const aliases = sourcedAliases.map(({ document }) => document);
   const { users, profiles } = assembleUsers(
@@ -55,13 +57,12 @@ export async function loadSite(directory: string, known: Inspections = new Map()
 
   const { faults, warnings } = findings;
   if (faults.length > 0 || !yaml?.settings) throw new SiteError(faults, warnings);
-  const service = configuration.documents[0]?.document ?? DEFAULT_SERVICE_CONFIGURATION;
   return {
     directory: resolve(directory),
     settings: yaml.settings,
     users,
     groups,
-    serviceConfiguration: { ...withBriefFloor(service, yaml.floor), functionalAliases: aliases },
+    serviceConfiguration: { ...service, functionalAliases: aliases },
     warnings,
   };
 }

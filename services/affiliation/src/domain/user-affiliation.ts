@@ -1,5 +1,5 @@
 import type { MessageTo, SubscriberMessage } from '@wilco/contracts';
-import type { ClientId } from '@wilco/mcptt';
+import type { ClientId, McpttId } from '@wilco/mcptt';
 import type { Behaviour } from '@wilco/platform';
 import type { GroupFacts } from './affiliation-limit';
 import { applyPublication } from './explicit-affiliation';
@@ -35,6 +35,14 @@ function logOff(step: UserStep, client: ClientId | undefined): void {
   if (client === undefined) dropAliases(step);
 }
 
+function announceReturn(step: UserStep, { clientId, moved }: { clientId: ClientId; moved: boolean }): void {
+  const user = step.id as McpttId;
+  for (const entry of unexpired(step)) {
+    if (entry.clientId === clientId && entry.status === 'affiliated')
+      step.send({ kind: 'group-call', id: entry.group }, { type: 'client-returned', user, clientId, moved });
+  }
+}
+
 export function receiveAtUser(
   step: UserStep,
   message: MessageTo<'user-affiliation'>,
@@ -49,6 +57,8 @@ export function receiveAtUser(
       const extended = addConfiguredGroups(entries, message, step.now, circumstances);
       return extended === entries ? undefined : replaceEntries(step, extended);
     }
+    case 'returned':
+      return announceReturn(step, message);
     case 'logged-off':
       return logOff(step, message.clientId);
     case 'decided':

@@ -9,8 +9,9 @@ import { callOf, controllerOf, type CallStep, type Leg } from './group-call';
 import { answerInvite } from './group-invite';
 import { legWithId } from './legs';
 import { floorIsInactive, loseMedia, probeMedia } from './media-watch';
-import { followAffiliation, followDocument } from './membership';
+import { followAffiliation, followDocument, welcomeBack } from './membership';
 import { concernsPriority, modifyLeg } from './modification';
+import { tellAbsentMember } from './notices';
 import { endPriority, priorityHasExpired } from './priority-state';
 import { dropLeg, endCall } from './release';
 
@@ -35,7 +36,9 @@ export function inquiryFor(step: CallStep, event: CallEvent): Inquiry | undefine
       return step.parts.size > 0 ? { user: isTooFew ? undefined : event.user } : undefined;
     }
     case 'document-changed':
-      return step.state && { user: step.state.initiator };
+      return step.parts.size > 0 ? {} : undefined;
+    case 'client-returned':
+      return step.parts.size > 0 ? { user: event.user } : undefined;
     case 'priority-expired':
       return priorityHasExpired(step) ? {} : undefined;
     default:
@@ -62,6 +65,7 @@ function receiveOnLeg(step: CallStep, leg: Leg, event: LegEvent): void {
       return removeLegs(step, [leg], refusal(480));
     case 'reject':
       step.log('debug', 'member refused', { user: leg.user, status: event.refusal.status });
+      tellAbsentMember(step, leg);
       dropLeg(step, leg);
       return afterDeparture(step, [leg], event.refusal);
     case 'cancel':
@@ -83,6 +87,8 @@ export function receive(step: CallStep, event: CallEvent, facts?: CallFacts): vo
       return serveWatcher(step, event);
     case 'affiliation-changed':
       return facts && followAffiliation(step, event, facts);
+    case 'client-returned':
+      return facts && welcomeBack(step, event, facts);
     case 'document-changed':
       return facts && followDocument(step, facts);
     case 'priority-expired':
@@ -94,7 +100,7 @@ export function receive(step: CallStep, event: CallEvent, facts?: CallFacts): vo
     case 'floor-inactive':
       return floorIsInactive(step, event);
     case 'broadcast-over':
-      return endCall(step, 'broadcast-over');
+      return call?.broadcast ? endCall(step, 'broadcast-over') : undefined;
     case 'media-lost':
       return loseMedia(step);
     case 'inform': // Only ever ours to send.

@@ -1,18 +1,25 @@
 import { refusal, type Invite, type Refusal } from '@wilco/contracts';
 import { memberOf, priorityCallIn, warningText } from '@wilco/mcptt';
 import type { Attempt } from './admission';
+import { raiseAlert } from './emergency-notification';
 import { callOf, type CallStep, type Leg } from './group-call';
 import { addLegs, legAt } from './legs';
 import { floorRightsOf } from './members-to-invite';
 import { changePriority, stateToldBy } from './notices';
 import { partOf, putPart } from './parts';
-import { hasResourcePriority } from './priority-admission';
-import { partRefused, raiseAsAsked } from './priority-request';
+import { hasResourcePriority, mayRaise } from './priority-admission';
+import { partRefused, raiseAsAsked, raisesAlert } from './priority-request';
 import { dismiss } from './release';
 
 export function refuseInvite(step: CallStep, { leg, replyTo, info }: Invite, refused: Refusal): void {
   step.send(replyTo, { type: 'reject', leg, refusal: refused });
   step.log('info', 'call refused', { group: step.id, user: info.callingUserId, ...refused });
+}
+
+/** Whatever stops the call, an alert that came with it is raised if a MESSAGE could have raised it. */
+export function refuseAttempt(step: CallStep, attempt: Attempt, refused: Refusal): void {
+  const alerts = !refused.info && raisesAlert(attempt.info) && !raiseAlert(step, attempt);
+  refuseInvite(step, attempt, alerts ? { ...refused, info: { alert: true } } : refused);
 }
 
 /** A client has one leg: this one replaces an invitation that crossed it, or a stale one. */
@@ -40,6 +47,7 @@ export function seatCaller(
     remote: { description: attempt.media, signallingAddress: attempt.signallingAddress },
     warnings: followUp ? [warningText(149), ...warnings] : warnings,
     followUp,
+    alerts: (raisesAlert(attempt.info) && mayRaise(attempt, 'emergencyAlert')) || undefined,
     floorSsrc: parseInt(step.newId().slice(0, 8), 16),
   };
   putPart(step, 'reserve', user, undefined);

@@ -6,6 +6,7 @@ import { callOf, updateCall, type CallStep, type DescribedLeg, type GroupCall, t
 import { sendInvitation } from './invitations';
 import { isDescribed, legWithId, storeLeg } from './legs';
 import { answerTo, participantOf } from './media-negotiation';
+import { tellAbsentMember } from './notices';
 import { partOf, putPart } from './parts';
 import { mismatchOf } from './speech-formats';
 
@@ -49,6 +50,7 @@ export function usePorts(
     if (leg?.phase !== 'reserving') continue;
     if (!ports) {
       step.log('warn', 'no media ports are left: widen --media-ports', { user: leg.user });
+      tellAbsentMember(step, leg);
       removeLegs(step, [leg], NO_PORTS);
     } else if (leg.role === 'member') sendInvitation(step, leg, { address, ...ports });
     else enter(step, { ...leg, phase: 'unanswered', local: { address, ...ports } });
@@ -84,14 +86,12 @@ export function answerCaller(
 /** Stores a change to how a leg talks, and tells the media service if the leg is there. */
 export function updateTalker(step: CallStep, leg: Leg): void {
   storeLeg(step, leg);
-  const inviter = partOf(step, 'inviter');
   // Those who are invited later must not be given an alias that is no longer active.
-  if (
-    inviter?.user === leg.user &&
-    inviter.functionalAlias &&
-    !leg.talker?.aliases?.includes(inviter.functionalAlias)
-  )
-    putPart(step, 'inviter', '', { ...inviter, functionalAlias: undefined });
+  for (const occasion of ['call', 'priority']) {
+    const inviter = partOf(step, 'inviter', occasion);
+    if (inviter?.user === leg.user && !leg.talker?.aliases?.includes(inviter.functionalAlias ?? ''))
+      putPart(step, 'inviter', occasion, { ...inviter, functionalAlias: undefined });
+  }
   const { media, phase } = callOf(step);
   if (phase.name === 'setting-up' || !isDescribed(leg)) return;
   const { receiveOnly, maxPriority, multiTalker, talker } = participantOf(leg, callOf(step), false);

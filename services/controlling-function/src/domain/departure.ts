@@ -5,6 +5,7 @@ import { isAcknowledging, noteRefusal, reportProgress, reviewSetUp } from './ack
 import { callOf, updateCall, type CallStep, type Leg } from './group-call';
 import { inviteFurtherMember } from './invitations';
 import { allLegs, legsOf } from './legs';
+import { tellAbsentMember } from './notices';
 import { dismiss, endCall } from './release';
 
 /** TS 24.379 6.3.8.1. The rule of the last participant waits until a second one has been in. */
@@ -50,6 +51,7 @@ export function stopRinging(step: CallStep): void {
   const overdue = ringing().filter(
     ({ ringsUntil, required }) => ringsUntil <= step.now && !(required && spared),
   );
+  for (const leg of overdue) tellAbsentMember(step, leg);
   removeLegs(step, overdue, refusal(480, 'nobody answered'));
   if (!step.state) return;
 

@@ -53,6 +53,7 @@ describe('raising an alert (12.1.3.1)', () => {
     ['403/120', 'eve', { group: named }, {}, undefined],
     ['403/150', 'ann', {}, { info: { alert: true, imminentPeril: true } }, undefined],
     ['403/150', 'ann', {}, { info: { emergency: true } }, undefined],
+    ['403/150', 'ann', {}, { info: { emergency: true, alert: false } }, undefined],
   ])('is refused with %s from %s with %j %j', (outcome, client, options, more, body) => {
     const stage = new Stage(TRIO, options);
     expect(stage.message(client, ALERT, more)).toEqual([`${client} reject ${outcome}`]);

@@ -21,10 +21,11 @@ export type Notification = Omit<RequestOf<typeof notifyEmergency>, 'group'>;
 const namesService: Check<Facts & Notification> = ({ featureTags, settings }) =>
   featureTags.icsi || settings.sip.tolerate.missingFeatureTags ? undefined : refusal(403);
 
-const asksForSomething: Check<Facts & Notification> = ({ info: { alert, emergency, imminentPeril } }) =>
-  (alert && imminentPeril) || (alert === undefined && emergency !== false && imminentPeril !== false)
-    ? refusal(403, 150)
-    : undefined;
+/** Only a call raises the group's state, so beside a true indicator a false one cancels nothing. */
+const asksForSomething: Check<Facts & Notification> = ({ info: { alert, emergency, imminentPeril } }) => {
+  const cancels = !emergency && [alert, emergency, imminentPeril].includes(false);
+  return imminentPeril || !(alert || cancels) ? refusal(403, 150) : undefined;
+};
 
 const admitMessage = inOrder<Facts & Notification>(
   namesService, //     403
@@ -70,7 +71,7 @@ function sendReceipt(step: CallStep, { caller, clientId }: ClientRequest, state:
   });
 }
 
-function raiseAlert(step: CallStep, request: ClientRequest): Refusal | undefined {
+export function raiseAlert(step: CallStep, request: ClientRequest): Refusal | undefined {
   const refused = admitAlert(request);
   if (refused) return refused;
   const originator = originatorOf(request);

@@ -70,6 +70,20 @@ describe('media', () => {
     });
   });
 
+  test.each([
+    [undefined, 0],
+    [0, 0],
+    [3, 3],
+    [200, 4],
+  ])('ranks a member of priority %s that asks for 7 at %i', (priority, maxPriority) => {
+    const stage = new Stage([{ ann: { priority } }, 'ben']).connect(
+      ['ann', 'ben'],
+      {},
+      { media: mediaWith({ priority: 7 }) },
+    );
+    expect(stage.last('connect').participants[0].maxPriority).toBe(maxPriority);
+  });
+
   test("passes a talker's alias on, and its loss", () => {
     const stage = new Stage(TRIO);
     const talker = { functionalAlias: 'sip:chief@example.org' };
@@ -202,6 +216,14 @@ describe('release (6.3.8.1)', () => {
     expect(stage.last('invite', 'ben').info.broadcast).toBe(true);
     expect(stage.last('open').policy.broadcaster).toBe(uri('ann'));
     expect(stage.report('broadcast-over').sort()).toEqual(ALL_RELEASED);
+  });
+
+  test("makes an ordinary call of a broadcast for a listener's emergency, and not for the broadcaster's", () => {
+    const stage = new Stage(TRIO).connect(TRIO, { broadcast: true, emergency: true });
+    expect(stage.last('end-broadcast')).toBeUndefined();
+    stage.modify('ben', { emergency: true });
+    expect(stage.last('end-broadcast')).toBeDefined();
+    expect([...stage.report('broadcast-over'), ...stage.hangUp('ann')]).toEqual([]);
   });
 
   test('ends a broadcast call that its initiator leaves', () => {

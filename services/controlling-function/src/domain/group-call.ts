@@ -43,6 +43,8 @@ interface Caller extends Party {
   readonly warnings: readonly string[];
   /** For the INFO that follows warning 149. */
   readonly followUp?: McpttInfo | undefined;
+  /** Its INVITE raised an alert. */
+  readonly alerts?: boolean | undefined;
   readonly floorSsrc: number;
 }
 

@@ -7,7 +7,7 @@ import {
   admitToChat,
   type Attempt,
 } from './admission';
-import { refuseInvite } from './callers';
+import { refuseAttempt, refuseInvite } from './callers';
 import { startChatCall } from './chat-call';
 import { documentIn, type CallFacts } from './facts';
 import type { CallStep } from './group-call';
@@ -34,7 +34,7 @@ export function answerInvite(step: CallStep, invite: Invite, facts: CallFacts): 
   const named = { ...request, group, caller, clientId, level: partOf(step, 'priority')?.level };
   const attempt = { ...named, hasSeat: !isFull(step, named) || userToDisplace(step, named) !== undefined };
   const refused = admissionFor(attempt)(attempt);
-  if (refused) refuseInvite(step, invite, refused);
+  if (refused) refuseAttempt(step, attempt, refused);
   else if (step.state) joinCall(step, attempt);
   else if (group.kind === 'chat') startChatCall(step, attempt);
   else startPrearrangedCall(step, attempt);

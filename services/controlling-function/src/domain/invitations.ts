@@ -2,7 +2,7 @@ import { callOf, controllerOf, groupOf, serverOf, updateCall } from './group-cal
 import type { CallStep, Leg, LocalMedia } from './group-call';
 import { addLegs, legAt, legsOf, storeLeg } from './legs';
 import { offerTo } from './media-negotiation';
-import { stateToldBy } from './notices';
+import { inviterOf, stateToldBy } from './notices';
 import { partOf, partsOf, putPart, type Invitee } from './parts';
 
 function legsFor(
@@ -65,7 +65,7 @@ export function inviteFurtherMember(step: CallStep): void {
 /** 10.1.1.4.1.1, 6.3.3.1.2 and 6.3.3.1.7. It tells of the group's state as that is now. */
 export function sendInvitation(step: CallStep, leg: Leg & { role: 'member' }, local: LocalMedia): void {
   const call = callOf(step);
-  const [inviter, priority] = [partOf(step, 'inviter'), partOf(step, 'priority')];
+  const [inviter, priority] = [inviterOf(step), partOf(step, 'priority')];
   const { info, location } = inviter ? stateToldBy(step, inviter) : {};
   storeLeg(step, { ...leg, phase: 'invited', local });
   step.send(leg.peer, {

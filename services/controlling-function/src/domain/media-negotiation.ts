@@ -89,6 +89,7 @@ export function answerTo(
 /** `isAnswer` says that the leg's description answers our offer. */
 export function participantOf(leg: DescribedLeg, call: GroupCall, isAnswer: boolean): MediaParticipant {
   const { formats } = call;
+  const priority = negotiatedPriority(leg);
   const { description, signallingAddress } = leg.remote;
   const { speech } = description;
   return {
@@ -102,7 +103,8 @@ export function participantOf(leg: DescribedLeg, call: GroupCall, isAnswer: bool
     protectedVoice: protectionOf(formats) && true,
     signallingAddress,
     receiveOnly: leg.receiveOnly,
-    maxPriority: negotiatedPriority(leg),
+    // SDP cannot say 0, but naming a priority must not lift a member above equals that name none.
+    maxPriority: priority === undefined ? undefined : Math.min(priority, leg.maxPriority ?? 0),
     queueing: negotiatedQueueing(leg, call),
     multiTalker: leg.multiTalker,
     joinsLate: leg.role === 'joiner',

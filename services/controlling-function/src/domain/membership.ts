@@ -59,13 +59,37 @@ export function followAffiliation(step: CallStep, change: AffiliationChange, fac
   for (const clientId of joined) bringUpToDate(step, user, clientId);
 }
 
+/** A client that logs on again may have restarted, or been out of coverage (10.1.1.4.6). */
+export function welcomeBack(
+  step: CallStep,
+  { user, clientId, moved }: Extract<MessageTo<'group-call'>, { type: 'client-returned' }>,
+  facts: Facts,
+): void {
+  const group = documentIn(facts);
+  if (!facts.affiliated.some((member) => member.user === user && member.clients.includes(clientId))) return;
+  // One that only repeats its log-on may have left the call on purpose.
+  if (group && moved && step.state?.kind === 'prearranged')
+    enterLate(step, { ...facts, group }, user, [clientId]);
+  bringUpToDate(step, user, clientId);
+}
+
+/** Nobody could cancel the emergency or the alerts of a group that is gone. */
+function forgetGroup(step: CallStep): void {
+  if (step.state) endCall(step, 'group-withdrawn');
+  if (step.parts.size > 0)
+    step.log('warn', 'a removed group had an emergency or an alert', { group: step.id });
+  step.end();
+}
+
 const sameRights = (a: FloorRights, b: FloorRights): boolean =>
   a.receiveOnly === b.receiveOnly && a.maxPriority === b.maxPriority && a.multiTalker === b.multiTalker;
 
 /** Members and their rights change at once. The call's timers and floor policy stay as they were at its start. */
 export function followDocument(step: CallStep, facts: Facts): void {
   const group = documentIn(facts);
-  if (!group || group.disabled || group.preconfiguredUseOnly || group.kind !== callOf(step).kind)
+  if (!group) return forgetGroup(step);
+  if (!step.state) return;
+  if (group.disabled || group.preconfiguredUseOnly || group.kind !== callOf(step).kind)
     return endCall(step, 'group-withdrawn');
 
   const groupFacts = { ...facts, group };

@@ -38,7 +38,9 @@ export function openCall(step: CallStep, attempt: Attempt, phase: CallPhase): vo
     described: 0,
     awaited: 0,
   };
-  putPart(step, 'inviter', '', originatorOf(attempt));
+  // A location that came only for an emergency or an alert goes no further than those do.
+  const location = attempt.talker?.sharesLocation ? attempt.location : undefined;
+  putPart(step, 'inviter', 'call', { ...originatorOf(attempt), location });
   step.send({ kind: 'call-session', id }, { type: 'belongs-to', group: group.id });
   step.send(media, {
     type: 'open',

@@ -3,7 +3,7 @@
 import type { AffiliatedMember } from '@wilco/contracts';
 import type { ClientId, Location, McpttId, McpttInfo } from '@wilco/mcptt';
 import { groupOf, serverOf, type CallStep, type Leg } from './group-call';
-import { allLegs, legAt } from './legs';
+import { allLegs, isInCall, legAt } from './legs';
 import { partOf, type Originator } from './parts';
 
 export interface News {
@@ -55,6 +55,26 @@ export function notifyAffiliated(
   }
 }
 
+/** Adds the client of an alert, which must learn of its end even if it is not affiliated. */
+export function includingOwner(
+  affiliated: readonly AffiliatedMember[],
+  owner: Source,
+): readonly AffiliatedMember[] {
+  const isAmong = affiliated.some(({ user, clients }) => clients.some((id) => isSource(owner, user, id)));
+  return !owner || isAmong ? affiliated : [...affiliated, { user: owner.user, clients: [owner.clientId] }];
+}
+
+/** In whose name members are invited: the latest user to raise the group's state in this call, else the initiator. */
+export const inviterOf = (step: CallStep): Originator | undefined =>
+  partOf(step, 'inviter', 'priority') ?? partOf(step, 'inviter', 'call');
+
+/** A member whose invitation has come to nothing may never have seen it. */
+export function tellAbsentMember(step: CallStep, { user, clientId, role }: Leg): void {
+  const inviter = inviterOf(step);
+  if (role === 'member' && inviter && partOf(step, 'priority'))
+    notify(step, user, clientId, stateToldBy(step, inviter));
+}
+
 /** Its invitation has not left yet, and will tell it the group's state. */
 const isUninvited = (leg: Leg | undefined): boolean => leg?.role === 'member' && leg.phase === 'reserving';
 
@@ -66,7 +86,10 @@ const clientsWhoseLeg =
       clients: clients.filter((id) => fits(legAt(step, user, id))),
     }));
 
-export const outsideCall = clientsWhoseLeg((leg) => leg === undefined);
+/** One that is being rung may never answer, and so never get a re-INVITE. */
+export const outsideCall = clientsWhoseLeg((leg) => !leg || !isInCall(leg));
+
+export const outsideAndNotBeingInvited = clientsWhoseLeg((leg) => !leg || leg.phase === 'invited');
 
 export const notBeingInvited = clientsWhoseLeg((leg) => !isUninvited(leg));
 

@@ -34,7 +34,7 @@ interface Kinds {
   leg: Leg;
   /** The ids of a user's legs. */
   user: readonly string[];
-  /** In whose name members are invited. */
+  /** In whose name members are invited: for the `call`, or for the `priority` that was raised in it. */
   inviter: Originator;
   /** A member for whom the call had no seat. The lowest `turn` is next. */
   reserve: Invitee & { readonly turn: number };

@@ -2,7 +2,7 @@ import { refusal } from '@wilco/contracts';
 import { warningText } from '@wilco/mcptt';
 import { awaitRequiredMembers } from './acknowledged-setup';
 import type { Attempt } from './admission';
-import { applyPriority, refuseInvite, seatCaller } from './callers';
+import { applyPriority, refuseAttempt, seatCaller } from './callers';
 import type { CallStep } from './group-call';
 import { inviteMembers } from './invitations';
 import { membersToInvite } from './members-to-invite';
@@ -17,7 +17,7 @@ export function startPrearrangedCall(step: CallStep, attempt: Attempt): void {
   const minimum = Math.max(group.minimumToStart ?? 1, 1);
   if (others === 0 || seats < minimum) {
     const refused = others === 0 ? refusal(480, 'no other member is affiliated') : refusal(486, 122);
-    return refuseInvite(step, attempt, { ...refused, check: 'someoneToInvite' });
+    return refuseAttempt(step, attempt, { ...refused, check: 'someoneToInvite' });
   }
 
   const takesUnconfirmed = settings.calls.unconfirmedAnswer && minimum === 1;

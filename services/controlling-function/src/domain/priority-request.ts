@@ -4,8 +4,8 @@ import { refusal, type Refusal } from '@wilco/contracts';
 import type { ClientId, Location, McpttInfo } from '@wilco/mcptt';
 import { closeAlert, hasAlert, openAlert } from './alerts';
 import type { CallStep } from './group-call';
-import { alertNews, notifyAffiliated } from './notices';
-import type { Originator } from './parts';
+import { alertNews, includingOwner, notifyAffiliated } from './notices';
+import { partOf, type Originator } from './parts';
 import { mayRaise, type PriorityRequest } from './priority-admission';
 import { endPriority, raisePriority } from './priority-state';
 
@@ -69,13 +69,14 @@ export function refuseCancel(step: CallStep, request: PriorityRequest): Refusal 
  * of the right. In a re-INVITE, a false `alert-ind` counts only beside a false `emergency-ind`.
  */
 export function cancelAsAsked(step: CallStep, request: ClientRequest, byReinvite: boolean): boolean {
-  const { info, caller, rights = [], affiliated } = request;
+  const { info, caller, rights = [] } = request;
   const [by, owner] = [originatorOf(request), alertOwner(request)];
   const isOpen = info.alert === false && (!byReinvite || info.emergency === false) && hasAlert(step, owner);
   const closes = isOpen && rights.includes('cancelAlert');
+  const affiliated = includingOwner(request.affiliated, closes ? partOf(step, 'alert', owner) : undefined);
   if (closes) closeAlert(step, owner, caller);
   const also = closes ? { alert: false, originatedBy: info.originatedBy } : undefined;
-  if (cancelsPriority(request)) endPriority(step, request, { by, byReinvite, also });
+  if (cancelsPriority(request)) endPriority(step, { ...request, affiliated }, { by, byReinvite, also });
   else if (also) notifyAffiliated(step, affiliated, { info: { callingUserId: caller, ...also } }, by);
   return closes || !isOpen;
 }

@@ -115,7 +115,7 @@ describe('at set-up', () => {
     expect(stage.call('ann', EMERGENCY, TOP)).toEqual(['ann accept', 'ben invite', 'cat invite']);
     expect(stage.last('invite', 'ben').info).toMatchObject({ sessionType: 'chat', emergency: true });
     expect(stage.last('connect').buffers).toBe(true);
-    expect([...stage.refuse('ben'), ...stage.refuse('cat')]).toEqual([]);
+    expect([...stage.refuse('ben'), ...stage.refuse('cat')]).toEqual(['ben notice', 'cat notice']);
   });
 });
 

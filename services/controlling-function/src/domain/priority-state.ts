@@ -1,11 +1,18 @@
 // The group's in-progress emergency and imminent peril states (TS 24.379 10.1.1.4.7, 10.1.1.4.8, 6.3.3.1.16).
 
-import type { McpttInfo } from '@wilco/mcptt';
+import { groupAllows, type McpttId, type McpttInfo } from '@wilco/mcptt';
 import { documentIn, type Facts, type GroupFacts } from './facts';
-import type { CallStep } from './group-call';
+import { updateCall, type CallStep } from './group-call';
 import { inviteMembers } from './invitations';
 import { membersToInvite } from './members-to-invite';
-import { informParticipants, notBeingInvited, notifyAffiliated, outsideCall, stateToldBy } from './notices';
+import {
+  informParticipants,
+  notBeingInvited,
+  notifyAffiliated,
+  outsideAndNotBeingInvited,
+  outsideCall,
+  stateToldBy,
+} from './notices';
 import { partOf, putPart, type GroupPriority, type Originator, type PriorityLevel } from './parts';
 
 /** TNG3 (6.3.3.5) does not run in an emergency, and starts afresh after one. */
@@ -25,6 +32,13 @@ function store(step: CallStep, priority: GroupPriority | undefined): void {
   putPart(step, 'priority', '', priority);
   step.setTimer('priority', priority?.expiresAt);
   prioritiseFloor(step);
+}
+
+/** A listener's emergency must be heard, so it makes an ordinary call of a broadcast. */
+function openBroadcast(step: CallStep, user: McpttId): void {
+  if (!step.state?.broadcast || user === step.state.initiator) return;
+  updateCall(step, { broadcast: false, endsWithInitiator: false });
+  step.send(step.state.media, { type: 'end-broadcast' });
 }
 
 /** TNG2 is the service configuration's to set. */
@@ -56,12 +70,13 @@ export function raisePriority(
   const previous = partOf(step, 'priority');
   const isNew = previous?.level !== level;
   const state = previous && !isNew ? previous : newState(step, facts, level);
+  putPart(step, 'inviter', 'priority', originator);
+  if (level === 'emergency') openBroadcast(step, user);
   if (!state.users.includes(user)) {
     store(step, { ...state, users: [...state.users, user] });
     step.log('warn', `${level} raised`, { group: step.id, user });
   } else if (!renews) return;
 
-  putPart(step, 'inviter', '', originator);
   const news = stateToldBy(step, originator);
   if (isNew) {
     step.perform({ type: 'raised', kind: level });
@@ -69,8 +84,17 @@ export function raisePriority(
     informParticipants(step, news, state.resourcePriority, originator);
   }
   // 10.1.2.4.1.1: the only occasion on which anyone is invited to a chat.
-  if (step.state?.kind === 'chat') inviteMembers(step, membersToInvite(facts));
-  notifyAffiliated(step, (isNew ? outsideCall : notBeingInvited)(step, facts.affiliated), news, originator);
+  if (step.state?.kind === 'chat')
+    inviteMembers(
+      step,
+      membersToInvite(facts).filter((member) => groupAllows(facts.group, member.user, 'join')),
+    );
+  notifyAffiliated(
+    step,
+    (isNew ? outsideAndNotBeingInvited : notBeingInvited)(step, facts.affiliated),
+    news,
+    originator,
+  );
 }
 
 export interface Cancellation {
@@ -88,6 +112,7 @@ export function endPriority(step: CallStep, facts: Facts, cancellation?: Cancell
   const { level, users } = previous;
   const { by, byReinvite, also } = cancellation ?? {};
   store(step, undefined);
+  putPart(step, 'inviter', 'priority', undefined);
   if (level === 'emergency') limitDuration(step, facts);
   step.perform({ type: 'cleared', kind: level });
   step.log('info', `${level} ${by ? 'cancelled' : 'expired'}`, { group: step.id, user: by?.user });

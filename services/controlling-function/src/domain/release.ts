@@ -1,14 +1,19 @@
 import { refusal, type Refusal } from '@wilco/contracts';
+import { hasAlert } from './alerts';
 import { closeRoster } from './conference';
 import { callOf, type CallStep, type EndCause, type Leg } from './group-call';
 import { allLegs, forgetLeg } from './legs';
 import { forgetCall } from './parts';
 
 /** Ends a leg in the way that its phase calls for. `refused` is for a caller that has had no answer yet. */
-function sayGoodbye(step: CallStep, { id: leg, role, phase, peer }: Leg, refused: Refusal): void {
-  if (phase === 'connected') step.send(peer, { type: 'release', leg, by: 'server' });
-  else if (phase === 'invited') step.send(peer, { type: 'cancel', leg });
-  else if (role !== 'member') step.send(peer, { type: 'reject', leg, refusal: refused });
+function sayGoodbye(step: CallStep, leg: Leg, refused: Refusal): void {
+  const { id, peer } = leg;
+  if (leg.phase === 'connected') step.send(peer, { type: 'release', leg: id, by: 'server' });
+  else if (leg.phase === 'invited') step.send(peer, { type: 'cancel', leg: id });
+  else if (leg.role !== 'member') {
+    const info = leg.alerts && hasAlert(step, leg.user) ? { alert: true } : undefined;
+    step.send(peer, { type: 'reject', leg: id, refusal: { ...refused, info } });
+  }
 }
 
 /** For a leg that the other end has ended. */

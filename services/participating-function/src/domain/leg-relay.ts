@@ -43,7 +43,8 @@ export function relay(step: UserStep, message: Relayed): void {
 
   const { type } = message;
   if (type === 'cancel' || type === 'release' || (type === 'reject' && leg.phase === 'inviting')) {
-    settle(step, message.leg, leg, false);
+    // A call that fails may leave its alert standing, and that affiliates as one by MESSAGE does.
+    settle(step, message.leg, leg, message.type === 'reject' && message.refusal.info?.alert === true);
     step.parts.delete(message.leg);
   } else if (type === 'progress' && leg.affiliates) {
     step.send({ kind: 'user-affiliation', id: step.id }, { type: 'implicit-pending', request: message.leg });

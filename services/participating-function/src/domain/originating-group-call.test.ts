@@ -130,6 +130,11 @@ describe('implicit affiliation (9.2.2.2.12 to .14)', () => {
   test.each([
     ['accept', (ann) => ann.accept(), true],
     ['reject', (ann) => ann.receive({ type: 'reject', leg: 'leg', refusal: { status: 403 } }), false],
+    [
+      'a reject that leaves an alert',
+      (ann) => ann.receive({ type: 'reject', leg: 'leg', refusal: { status: 480, info: { alert: true } } }),
+      true,
+    ],
     ['cancel', (ann) => ann.receive({ type: 'cancel', leg: 'leg' }), false],
     ['release', (ann) => ann.receive({ type: 'release', leg: 'leg', by: 'server' }), false],
     ['log-off', (ann) => ann.apply((step) => logOff(step, step.state.clients[0], 'test')), false],

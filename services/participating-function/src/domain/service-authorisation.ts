@@ -105,6 +105,9 @@ export function authorise(
   const isRefresh = publication
     ? publication.ifMatch !== undefined
     : previous && sameOrigin(origin, previous.origin);
+  const moved = previous !== undefined && !sameOrigin(origin, previous.origin);
+  if (previous && (moved || !isRefresh))
+    step.send({ kind: 'user-affiliation', id: step.id }, { type: 'returned', clientId, moved });
   if (!isRefresh) {
     const { implicitAffiliations: groups, maxAffiliations } = profileOf(step, authorisation);
     if (groups.length > 0) {
