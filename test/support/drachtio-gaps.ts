@@ -28,6 +28,7 @@ const SCENARIO_GAPS: [RegExp, string][] = [
   [/serves them however they are spelt/, 'a tel Request-URI aborts drachtio, so it goes in its SIP form'],
   [/keeps the forks of an invitation apart/, 'drachtio holds one dialog for each INVITE'],
   [/cannot be cancelled from another address/, 'drachtio obeys a CANCEL wherever it comes from'],
+  [/unknown package gets 469/, 'drachtio-srf does not know the status 469, so 400 is sent'],
   [/takes a BYE in the early dialog/, 'drachtio answers 481 to a BYE in an early dialog'],
   [/is not undone by a CANCEL after the 200/, 'drachtio answers 481 to a CANCEL after the 200'],
 ];

@@ -64,6 +64,7 @@ onEachDeployment({ shapes: ['one process'] }, (scenario) => {
       const [ann, ben] = await Promise.all(
         ['ann', 'ben'].map((name) => RawClient.ready(world, name, ['fire'])),
       );
+      await ben.publishSettings('manual');
       const call = ann.call('fire');
       const text = String.raw`110 no\", 399 forged \"120 and \\`;
       ben.peer.respond(await ben.nextInvite(), 480, { headers: { Warning: `399 radio "${text}"` } });

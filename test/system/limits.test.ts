@@ -29,6 +29,7 @@ onEachDeployment({ shapes: ['one process'], site: { sip: { limits, trustedPeers:
       const address = '127.0.0.20';
       const ann = await RawClient.ready(world, 'ann', ['fire'], { address, transport: 'tcp' });
       const ben = await RawClient.ready(world, 'ben', ['fire'], { address });
+      await ben.publishSettings('manual');
       const Via = `SIP/2.0/TCP ${address}:${await freePort()};branch=z9hG4bKgone`;
       ann.peer.send(ann.composeInvite('fire', { headers: { Via } }));
       const invite = await ben.nextInvite();

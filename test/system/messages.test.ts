@@ -5,7 +5,7 @@ import { expect } from 'vitest';
 import { parse, stringify } from 'yaml';
 import { fieldOf, HandRadio, setUpIdle } from '../support/hand-radio';
 import { infoPart } from '../support/raw-bodies';
-import { connectRaw, ICSI, PSI, RawClient } from '../support/raw-client';
+import { connectRaw, ICSI, PSI, RawClient, rawCrew } from '../support/raw-client';
 import { onEachDeployment } from '../support/scenarios';
 
 const ICSI_TAG = `+g.3gpp.icsi-ref="${encodeURIComponent(ICSI)}"`;
@@ -177,11 +177,20 @@ onEachDeployment({ shapes: ['one process'], site: { media: { newerFloorFields: '
     ]);
     const inPackage = (name) => ({ headers: { 'Info-Package': name }, parts: [crew[0].about()] });
     expect((await calling.send('INFO', inPackage('g.3gpp.mcptt-info'))).outcome).toBe('200');
-    const unknown = await called.send('INFO', inPackage('dtmf'));
-    expect([unknown.status, unknown.header('Recv-Info')]).toEqual([469, 'g.3gpp.mcptt-info']);
     expect((await calling.send('MESSAGE', { parts: [locationPart(1)] })).outcome).toBe('403');
     expect((await crew[0].peer.exchange(crew[0].compose('INFO', {}))).outcome).toBe('481');
     expect((await calling.send('UPDATE')).outcome).toBe('200');
+  });
+
+  scenario('an INFO of an unknown package gets 469', CAST, async (world) => {
+    const crew = await rawCrew(world, ['ann', 'ben'], ['fire']);
+    const { called } = await connectRaw('fire', crew);
+    const unknown = await called.send('INFO', {
+      headers: { 'Info-Package': 'dtmf' },
+      parts: [crew[0].about()],
+    });
+    expect([unknown.status, unknown.header('Recv-Info')]).toEqual([469, 'g.3gpp.mcptt-info']);
+    expect((await called.send('UPDATE')).outcome).toBe('200');
   });
 
   scenario(
