@@ -74,7 +74,7 @@ export class Leg extends Rehearsal {
     return leg;
   }
 
-  static outgoing(lines = []) {
+  static inviting() {
     const leg = new Leg();
     const replyTo = { kind: 'served-user', id: user };
     const [{ request: invite }] = leg.receive({
@@ -84,6 +84,11 @@ export class Leg extends Rehearsal {
       info: {},
       client,
     }).effects;
+    return { leg, invite };
+  }
+
+  static outgoing(lines = []) {
+    const { leg, invite } = Leg.inviting();
     leg.apply((step) => invitationAnswered(step, edge, invite, responseTo(invite, 200, lines, sdp())));
     return leg;
   }

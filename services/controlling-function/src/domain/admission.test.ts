@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { Stage, uri } from '../../test/stage';
 
 const TRIO = ['ann', 'ben', 'cat'];
-const only = (...rights) => ({ rules: [{ allMembers: true, rights }] });
+const allowing = (...rights) => ({ rules: [{ allMembers: true, rights }] });
 const outcome = (lines) => lines.find((line) => line.includes('reject'))?.split(' ')[2] ?? 'admitted';
 
 test.each([
@@ -12,7 +12,10 @@ test.each([
   ['an emergency that the profile does not allow', { emergency: true }, { rights: [] }, true, '500'],
   ['an imminent peril call that the group does not allow', { imminentPeril: true }, {}, true, '500'],
 ])('under overload, here or on the way, answers %s', (_, info, more, overload, expected) => {
-  const options = { group: only('initiate', 'emergencyCall'), calls: { priorityExceptions: { overload } } };
+  const options = {
+    group: allowing('initiate', 'emergencyCall'),
+    calls: { priorityExceptions: { overload } },
+  };
   const here = new Stage(TRIO, { ...options, facts: { overloaded: true } }).call('ann', info, more);
   const onTheWay = new Stage(TRIO, options).call('ann', info, { ...more, congested: true });
   expect([outcome(here), outcome(onTheWay)]).toEqual([expected, expected]);
@@ -54,7 +57,7 @@ describe('a priority call', () => {
     [
       'group',
       { emergency: true },
-      only('initiate', 'imminentPerilCall'),
+      allowing('initiate', 'imminentPerilCall'),
       undefined,
       { emergency: false, alert: false },
     ],
@@ -62,7 +65,7 @@ describe('a priority call', () => {
     [
       'group',
       { imminentPeril: true },
-      only('initiate', 'emergencyCall'),
+      allowing('initiate', 'emergencyCall'),
       undefined,
       { imminentPeril: false },
     ],
@@ -128,7 +131,7 @@ describe('rejoining (10.1.1.4.5.1)', () => {
   });
 
   test('gets 403/121, then 403/120, then 486/122', () => {
-    const rules = [...only('initiate').rules, { users: [uri('cat'), uri('dan')], rights: ['join'] }];
+    const rules = [...allowing('initiate').rules, { users: [uri('cat'), uri('dan')], rights: ['join'] }];
     const stage = new Stage([...TRIO, 'dan', 'eve'], {
       affiliated: TRIO,
       group: { rules, maxParticipants: 2 },

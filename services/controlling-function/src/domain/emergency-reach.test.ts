@@ -1,20 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { ALL_RIGHTS, RING_MS, Stage, uri } from '../../test/stage';
-
-const CREW = ['ann', 'ben', 'cat', 'dan'];
-const EMERGENCY = { emergency: true, alert: false };
-const TOP = { resourcePriority: ['mcpttp.15'] };
-const LOCATION = { body: '<location-info/>' };
-const without = (right) => ({ rights: ALL_RIGHTS.filter((one) => one !== right) });
-
-/** Ann, Ben and Cat are in a call. Dan is affiliated, and has refused. */
-function running(options = {}, info = {}) {
-  const stage = new Stage(CREW, options).connect(['ann', 'ben', 'cat'], info);
-  stage.refuse('dan');
-  return stage;
-}
-
-const levelOf = (stage) => stage.record.parts.get('priority ')?.level;
+import { CREW, EMERGENCY, levelOf, LOCATION, running, TOP, without } from '../../test/emergencies';
+import { RING_MS, Stage, uri } from '../../test/stage';
 
 describe('nobody misses it', () => {
   test('a member who is being rung is sent MESSAGE for a raise and for a cancel', () => {

@@ -1,20 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { ALL_RIGHTS, GROUP, mediaWith, Stage, uri } from '../../test/stage';
-
-const CREW = ['ann', 'ben', 'cat', 'dan'];
-const EMERGENCY = { emergency: true, alert: false };
-const TOP = { resourcePriority: ['mcpttp.15'] };
-const LOCATION = { body: '<location-info/>' };
-const without = (right) => ({ rights: ALL_RIGHTS.filter((one) => one !== right) });
-
-/** Ann, Ben and Cat are in a call. Dan is affiliated, and has refused. */
-function running(options = {}, info = {}) {
-  const stage = new Stage(CREW, options).connect(['ann', 'ben', 'cat'], info);
-  stage.refuse('dan');
-  return stage;
-}
-
-const levelOf = (stage) => stage.record.parts.get('priority ')?.level;
+import { CREW, EMERGENCY, levelOf, LOCATION, running, TOP, without } from '../../test/emergencies';
+import { GROUP, mediaWith, Stage, uri } from '../../test/stage';
 
 describe('at set-up', () => {
   test('an emergency invites with its indicators, Resource-Priority, organisation and location', () => {

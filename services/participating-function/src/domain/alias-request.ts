@@ -5,7 +5,7 @@ import type { ClientId, User, UserProfile } from '@wilco/mcptt';
 import { expiresIsLongEnough, saysWhatItWants } from './affiliation-request';
 import { namedUser } from './named-user';
 import { boundClients, isCurrent, settingsOf, updateClient } from './served-user';
-import type { Client, Published, UserStep } from './served-user';
+import type { Client, UserStep } from './served-user';
 
 /** Runs on the user's record, so that it cannot overtake a log-off. */
 export interface AliasRequest extends RequestOf<typeof publishAliases> {

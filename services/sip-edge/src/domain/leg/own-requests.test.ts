@@ -10,7 +10,6 @@ import {
   responseTo,
   sdp,
   typesIn,
-  user,
 } from '../../../test/leg-rehearsal';
 import { Bodies } from '../bodies';
 import { receive } from './leg-events';
@@ -78,15 +77,7 @@ describe('a change of priority in a call (TS 24.379 6.3.3.1.6)', () => {
   });
 
   test('waits for a member that still rings', () => {
-    const leg = new Leg();
-    const replyTo = { kind: 'served-user', id: user };
-    const [{ request: invite }] = leg.receive({
-      ...accept(),
-      type: 'invite',
-      replyTo,
-      info: {},
-      client,
-    }).effects;
+    const { leg, invite } = Leg.inviting();
     expect(leg.receive(inform()).effects).toEqual([]);
     const answered = leg.apply((step) =>
       invitationAnswered(step, edge, invite, responseTo(invite, 200, [], sdp())),
